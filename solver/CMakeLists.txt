@@ -1,0 +1,11 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+add_library(tightbound_solver STATIC ${sources})
+add_library(tightbound::solver ALIAS tightbound_solver)
+tightbound_configure(tightbound_solver)
+target_include_directories(tightbound_solver
+  PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+  PRIVATE src)
+# Double-double arithmetic relies on each operation being rounded as written.
+target_compile_options(tightbound_solver PRIVATE -ffp-contract=off)
+target_link_libraries(tightbound_solver
+  PRIVATE ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE} OpenMP::OpenMP_CXX Eigen3::Eigen ZLIB::ZLIB)
