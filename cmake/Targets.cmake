@@ -1,7 +1,18 @@
 # Settings that every target of the project shares.
 function(tightbound_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
-  target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-field-initializers)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wno-missing-field-initializers -fno-math-errno)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # Position-independent code may still inline the library's own functions.
+    target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+    if(CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+      # GCC 12 raises these inside its own AVX-512 intrinsics, std::string and std::vector.
+      target_compile_options(${target} PRIVATE
+        -Wno-maybe-uninitialized -Wno-uninitialized -Wno-restrict -Wno-array-bounds
+        -Wno-stringop-overflow -Wno-stringop-overread -Wno-free-nonheap-object)
+    endif()
+  endif()
   set_target_properties(${target} PROPERTIES
     CXX_EXTENSIONS OFF
     POSITION_INDEPENDENT_CODE ON
@@ -9,4 +20,14 @@ function(tightbound_configure target)
   if(TIGHTBOUND_NATIVE)
     target_compile_options(${target} PRIVATE -march=native)
   endif()
+endfunction()
+
+# tightbound_add_program(<name> SOURCES <file>... [LIBRARIES <target>...])
+# A program in bin/ that links tightbound_cli, is installed, and is built before test-apps.
+function(tightbound_add_program name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  add_executable(${name} ${arg_SOURCES})
+  tightbound_configure(${name})
+  target_link_libraries(${name} PRIVATE tightbound_cli ${arg_LIBRARIES})
+  set_property(GLOBAL APPEND PROPERTY TIGHTBOUND_PROGRAMS ${name})
 endfunction()
