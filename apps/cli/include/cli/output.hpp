@@ -1,0 +1,82 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <iosfwd>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <variant>
+#include <vector>
+
+namespace tightbound::cli {
+
+enum class Format : std::uint8_t { table, json, csv };
+
+struct Field;
+/// One result, such as {{"N", 3}, {"status", "optimal"}, {"value", 0.25}}.
+using Record = std::vector<Field>;
+
+/// A JSON value. An empty optional, NaN and infinity are null.
+struct Value {
+  std::variant<std::monostate, bool, std::int64_t, double, std::string, std::vector<double>,
+               std::vector<Record>>
+      data;
+
+  Value() = default;
+  Value(bool value) : data(value) {}
+  template <std::integral Integer>
+  Value(Integer value) : data(static_cast<std::int64_t>(value)) {}
+  Value(double value);
+  Value(const char* text) : data(std::string(text)) {}
+  Value(std::string_view text) : data(std::string(text)) {}
+  Value(std::string text) : data(std::move(text)) {}
+  Value(std::vector<double> numbers) : data(std::move(numbers)) {}
+  Value(std::vector<Record> records);
+  template <class T>
+  Value(const std::optional<T>& value) : Value(value ? Value(*value) : Value()) {}
+};
+
+struct Field {
+  std::string key;
+  Value value;
+};
+
+/// A column of the table for people. Its width is fixed, so that rows print as they are ready.
+struct Column {
+  std::string key;
+  int width = 12;                  ///< negative to align left
+  std::string number = "{:.10g}";  ///< how fmt prints a double
+  std::string heading{};           ///< the key, if empty
+};
+
+/// Prints records on stdout, and flushes each. JSON shows every field. CSV shows the fields of the
+/// first record, an array of numbers as key_1, key_2, ... and no array of records. The table shows
+/// its columns, with "-" for a null or missing field. Throws if stdout cannot be written.
+class Printer {
+ public:
+  Printer(Format format, std::vector<Column> columns);
+  void print(const Record& record);
+  /// Prints the table's headings again before the next row.
+  void restart_table();
+
+ private:
+  Format format_;
+  std::vector<Column> columns_;
+  std::vector<std::string> csv_keys_;
+  bool started_ = false;
+};
+
+/// Writes to stdout and flushes, having cleared the progress line. Throws if that fails.
+void print(std::string_view text);
+
+/// Writes a file whole or not at all: if anything throws, what was at `path` is still there.
+void write_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write);
+void write_file(const std::filesystem::path& path, std::string_view content);
+/// Throws std::invalid_argument, with the cause, unless write_file() could write there.
+void check_writable(const std::filesystem::path& path);
+
+}  // namespace tightbound::cli

@@ -1,0 +1,24 @@
+#pragma once
+
+// For programs that solve; they link tightbound_cli_solver.
+
+#include <string>
+
+#include "cli/command.hpp"
+#include "tightbound/sdp/solve.hpp"
+
+namespace tightbound::cli {
+
+/// Adds --tol, --threads, --time-limit and --max-memory, which set `options`.
+void add_solve_flags(Command& command, sdp::Options& options);
+
+/// One line on an iteration, for a ProgressLine.
+[[nodiscard]] std::string describe(const sdp::Iteration& iteration);
+
+/// Solves with a progress line, and stops on Ctrl-C.
+[[nodiscard]] sdp::Result solve(const sdp::Problem& problem, sdp::Options options,
+                                Verbosity verbosity);
+
+[[nodiscard]] int exit_code(sdp::Status status);
+
+}  // namespace tightbound::cli

@@ -1,0 +1,53 @@
+#include "cli/solving.hpp"
+
+#include <fmt/format.h>
+
+#include <stdexcept>
+
+namespace tightbound::cli {
+
+void add_solve_flags(Command& command, sdp::Options& options) {
+  command.section("Solving");
+  command.option(
+      "--tol", "NUMBER",
+      [&options](const std::string& text) {
+        options.tolerance = parse_positive(text);
+        if (options.tolerance >= 1) throw std::invalid_argument("must be below 1, not " + text);
+      },
+      "Relative tolerance (default 1e-8)");
+  command.option(
+      "--threads", "COUNT",
+      [&options](const std::string& text) {
+        options.threads = static_cast<int>(parse_integer(text, 1, 1024));
+      },
+      "Threads to use (default: all cores)");
+  command.option(
+      "--time-limit", "SECONDS",
+      [&options](const std::string& text) { options.time_limit = parse_positive(text); },
+      "Stop each solve after this time");
+  command.option(
+      "--max-memory", "SIZE",
+      [&options](const std::string& text) { options.max_memory = parse_size(text); },
+      "Refuse a job that needs more, such as 500M or 4G (default: most of the memory)");
+}
+
+std::string describe(const sdp::Iteration& iteration) {
+  return fmt::format("iteration {:3}  value {: .8e}  gap {:.0e}  residuals {:.0e} {:.0e}  {:.1f} s",
+                     iteration.number, iteration.dual_value, iteration.gap, iteration.primal_error,
+                     iteration.dual_error, iteration.seconds);
+}
+
+sdp::Result solve(const sdp::Problem& problem, sdp::Options options, Verbosity verbosity) {
+  const ProgressLine progress(verbosity);
+  options.callback = [&progress](const sdp::Iteration& iteration) {
+    progress.update(describe(iteration));
+    return !interrupted();
+  };
+  return sdp::solve(problem, options);
+}
+
+int exit_code(sdp::Status status) {
+  return sdp::is_conclusive(status) ? exit_conclusive : exit_inconclusive;
+}
+
+}  // namespace tightbound::cli
