@@ -17,6 +17,8 @@ function(tightbound_configure target)
     CXX_EXTENSIONS OFF
     POSITION_INDEPENDENT_CODE ON
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+  # A parent project that sets no build type would otherwise get an unoptimised solver.
+  target_compile_options(${target} PRIVATE "$<$<CONFIG:>:-O3;-DNDEBUG>")
   if(TIGHTBOUND_NATIVE)
     target_compile_options(${target} PRIVATE -march=native)
   endif()

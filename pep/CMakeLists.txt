@@ -7,5 +7,5 @@ target_include_directories(tightbound_pep
   PRIVATE src)
 target_link_libraries(tightbound_pep
   PUBLIC tightbound::solver ${TIGHTBOUND_GMP}
-  PRIVATE ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE} OpenMP::OpenMP_CXX Eigen3::Eigen fmt::fmt
-          nlohmann_json::nlohmann_json)
+  PRIVATE ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE} OpenMP::OpenMP_CXX fmt::fmt
+          $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

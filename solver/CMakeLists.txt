@@ -8,4 +8,5 @@ target_include_directories(tightbound_solver
 # Double-double arithmetic relies on each operation being rounded as written.
 target_compile_options(tightbound_solver PRIVATE -ffp-contract=off)
 target_link_libraries(tightbound_solver
-  PRIVATE ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE} OpenMP::OpenMP_CXX Eigen3::Eigen ZLIB::ZLIB)
+  PRIVATE ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE} OpenMP::OpenMP_CXX ZLIB::ZLIB
+          $<BUILD_INTERFACE:Eigen3::Eigen>)

@@ -1,8 +1,6 @@
 set(TIGHTBOUND_TEST_FILES "" CACHE STRING
   "Build only the test files whose path matches this regular expression")
 
-find_package(Catch2 2.13 REQUIRED)
-
 # Catch2's macros are slow to optimise, and the work is in the libraries.
 function(tightbound_configure_test target)
   tightbound_configure(${target})

@@ -1,5 +1,3 @@
-find_package(CLI11 REQUIRED)
-
 # What every program shares. It links no solver, so that pep-verify can use it.
 file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
 add_library(tightbound_cli STATIC ${sources})

@@ -1,0 +1,7 @@
+include(${CMAKE_CURRENT_LIST_DIR}/linked.cmake)
+if(tightbound_missing)
+  tightbound_missing_message(tightbound_NOT_FOUND_MESSAGE)
+  set(tightbound_FOUND FALSE)
+  return()
+endif()
+include(${CMAKE_CURRENT_LIST_DIR}/tightboundTargets.cmake)
