@@ -3,6 +3,7 @@
 // A model frozen into plain, exact data: what solving, proofs and instances all start from.
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -53,6 +54,7 @@ struct SampleData {
   int point;  // nodes
   int gradient;
   Expression value;
+  std::string name{};  // its point's, with a suffix for a repeated query: unique in the function
 };
 
 /// A class condition on symbolic samples i and j. Its expression speaks of the rule's own `nodes`,
@@ -90,6 +92,7 @@ struct Origin {
   std::string name;
   int function = -1;
   std::vector<int> samples;
+  std::string label{};  // the constraint's full name, unique in the model
 };
 
 /// slack >= 0, or slack == 0.
@@ -111,6 +114,16 @@ struct Measure {
   Expression value;
 };
 
+class ModelData;
+
+/// The model that a statement was frozen from. The leaves and unknowns up to these counts are the
+/// model's own; classes added the rest for one solve.
+struct Source {
+  std::weak_ptr<ModelData> model;
+  int leaves = 0;
+  int unknowns = 0;
+};
+
 struct Statement {
   std::vector<Node> nodes;
   std::vector<Leaf> leaves;
@@ -119,6 +132,8 @@ struct Statement {
   std::vector<ExplicitRow> rows;
   std::vector<Lmi> lmis;
   std::vector<Measure> measures;
+  bool relaxed = false;  // by a step whose conditions are only necessary
+  Source source{};
 };
 
 /// One scalar constraint: rule `rule` of `function` on samples i and j (j == i for a rule on each

@@ -49,10 +49,13 @@ struct FunctionClass {
   bool unique_gradient = false;
   /// False for operators and indicators, whose values are zero.
   bool has_values = true;
+  /// Whether minimizer() returns the stationary sample that a member already has, if it has one.
+  bool single_minimizer = false;
 
   std::vector<SampleRule> each_sample{};
   std::vector<PairRule> each_pair{};  ///< for all i != j
-  /// Called when a model declares a member.
+  /// Called when a model declares a member. The three hooks may capture points, scalars and
+  /// functions, but not the Model, which owns them: `member.model()` gives it.
   std::function<void(const Function& member)> on_declare{};
   /// Called at each solve, before any conditions are written; it may add samples for that solve.
   std::function<void(const Function& member)> before_conditions{};
