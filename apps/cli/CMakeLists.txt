@@ -16,3 +16,11 @@ tightbound_configure(tightbound_cli_solver)
 target_link_libraries(tightbound_cli_solver
   PUBLIC tightbound_cli tightbound::solver
   PRIVATE fmt::fmt)
+
+# What pep-nolips, pep-iga and pep-run share.
+file(GLOB sources CONFIGURE_DEPENDS src/pep/*.cpp)
+add_library(tightbound_cli_pep STATIC ${sources})
+tightbound_configure(tightbound_cli_pep)
+target_link_libraries(tightbound_cli_pep
+  PUBLIC tightbound_cli_solver tightbound::pep
+  PRIVATE fmt::fmt OpenMP::OpenMP_CXX)

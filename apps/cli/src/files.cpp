@@ -20,13 +20,6 @@ namespace fs = std::filesystem;
                               "': " + std::generic_category().message(error != 0 ? error : EIO));
 }
 
-/// A device or a pipe is written in place, since renaming over it would replace it.
-bool is_stream(const fs::path& path) {
-  std::error_code ignored;
-  return fs::is_other(path, ignored) || path == "/dev/stdout" || path == "/dev/stderr" ||
-         path.parent_path() == "/dev/fd";
-}
-
 /// Where the file really is, so that a symbolic link to it stays a link.
 fs::path resolved(const fs::path& path) {
   std::error_code error;
@@ -69,6 +62,12 @@ class Draft {
 };
 
 }  // namespace
+
+bool is_stream(const fs::path& path) {
+  std::error_code ignored;
+  return fs::is_other(path, ignored) || path == "/dev/stdout" || path == "/dev/stderr" ||
+         path.parent_path() == "/dev/fd";
+}
 
 void check_writable(const fs::path& path) {
   if (path.empty()) throw std::invalid_argument("the file name is empty");

@@ -1,0 +1,196 @@
+#include "job.hpp"
+
+#include <fmt/format.h>
+
+#include <chrono>
+#include <filesystem>
+
+#include "cli/solving.hpp"
+#include "tightbound/pep/certificate.hpp"
+#include "tightbound/pep/plot.hpp"
+#include "tightbound/pep/proof.hpp"
+#include "tightbound/sdp/sdpa.hpp"
+
+namespace tightbound::cli {
+namespace {
+
+using pep::Status;
+
+/// What an inconclusive status means, and what the user can do about it.
+std::string explain(const pep::Result& result) {
+  std::string text = "interrupted";
+  if (result.status == Status::limit) text = "stopped by the limit on time or iterations";
+  if (result.status == Status::inaccurate) {
+    return "the solver could not reach the tolerance, so do not rely on this row; a larger --tol "
+           "may be within reach";
+  }
+  text += result.value ? "; the value is the last valid upper bound, and may not be tight"
+                       : " before any valid bound";
+  if (result.primal_value) {
+    text += fmt::format(" (the best iterate has the value {:.6g})", *result.primal_value);
+  }
+  return text;
+}
+
+class Job {
+ public:
+  Job(const PepRequest& request, const PepFamily& family, std::optional<int> N, const Share& share,
+      Verbosity verbosity)
+      : request_(request),
+        family_(family),
+        share_(share),
+        progress_(verbosity),
+        method_(family.build(N)),
+        file_number_(N.value_or(method_.N)) {}
+
+  JobReport run() {
+    if (!request_.export_sdpa.empty()) export_sdpa();
+    result_ = pep::solve(method_.model, options());
+    add_result();
+    if (request_.proof || !request_.latex.empty()) add_proof();
+    if (!request_.certificate.empty()) add_certificate();
+    if (!request_.worst_case.empty() || plots_instance()) add_instance();
+    return std::move(report_);
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  [[nodiscard]] bool keep_going() const { return !interrupted() && !*share_.abandoned; }
+  [[nodiscard]] bool plots_instance() const {
+    return !request_.plot.empty() && request_.sizes.size() <= 1;
+  }
+  [[nodiscard]] std::string path(const std::string& given) const {
+    return path_for(request_, given, file_number_);
+  }
+  void add(const char* key, Value value) { report_.record.push_back({key, std::move(value)}); }
+
+  [[nodiscard]] pep::Options options() const {
+    return {.tolerance = request_.solver.tolerance,
+            .threads = share_.threads,
+            .time_limit = request_.solver.time_limit,
+            .max_memory = share_.memory,
+            .all_constraints = request_.all_constraints,
+            .callback = [this](const pep::Progress& now) {
+              progress_.update(
+                  fmt::format("N={} round {} {}", method_.N, now.round, describe(now.iteration)));
+              return keep_going();
+            }};
+  }
+
+  void export_sdpa() const {
+    const sdp::Problem problem = pep::to_sdp(method_.model, options());
+    write_file(path(request_.export_sdpa),
+               [&problem](std::ostream& file) { sdp::write_sdpa(problem, file); });
+  }
+
+  void add_result() {
+    report_.N = method_.N;
+    report_.theory = method_.theory;
+    report_.tight = method_.tight;
+    if (result_.status == Status::optimal) report_.optimal_value = result_.value;
+
+    add("N", method_.N);
+    add("status", sdp::to_string(result_.status));
+    add("value", result_.value);
+    add("primal_value", result_.primal_value);
+    add("max_violation", result_.max_violation);
+    add("theory", method_.theory);
+    add("tight", method_.theory ? Value(method_.tight) : Value());
+    add("upper_bound_only", result_.upper_bound_only);
+    add("constraints", result_.constraints);
+    add("constraints_used", result_.constraints_used);
+    add("iterations", result_.iterations);
+    add("seconds", std::chrono::duration<double>(Clock::now() - start_).count());
+
+    if (!method_.note.empty()) report_.notes.push_back(method_.note);
+    if (result_.upper_bound_only && sdp::is_conclusive(result_.status)) {
+      report_.notes.emplace_back(
+          "some conditions of this model are only necessary, so the true worst case may be lower");
+    }
+    if (!sdp::is_conclusive(result_.status)) report_.failures.push_back(explain(result_));
+  }
+
+  void add_proof() {
+    std::vector<Record> terms;
+    if (result_.status == Status::optimal) {
+      progress_.update(fmt::format("N={} looking for a short proof", method_.N));
+      const pep::Proof proof = pep::prove(result_);
+      for (const pep::ProofTerm& term : proof.terms) {
+        terms.push_back({{"name", term.name},
+                         {"weight", term.weight},
+                         {"fraction", term.fraction ? Value(term.fraction->to_string()) : Value()},
+                         {"formula", term.formula}});
+      }
+      if (request_.proof) report_.proof = proof.text;
+      if (!request_.latex.empty()) write_file(path(request_.latex), proof.latex);
+    } else {
+      (request_.latex.empty() ? report_.notes : report_.failures)
+          .push_back(fmt::format("no proof: the status is {}", sdp::to_string(result_.status)));
+    }
+    if (request_.proof) add("proof", std::move(terms));
+  }
+
+  void add_certificate() {
+    progress_.update(fmt::format("N={} making the certificate", method_.N));
+    const pep::Certificate certificate = pep::certify(result_);
+    add("certified_bound", certificate.bound ? Value(certificate.bound->to_string()) : Value());
+    if (!certificate) {
+      report_.failures.push_back("no certificate: " + certificate.reason);
+      return;
+    }
+    const std::string file = path(request_.certificate);
+    write_file(file, certificate.json);
+    report_.notes.push_back(fmt::format("to check the certificate, run: pep-verify {}", file));
+  }
+
+  void add_instance() {
+    progress_.update(fmt::format("N={} looking for a worst-case instance", method_.N));
+    const auto [instance, failure] = pep::find_instance(
+        result_,
+        {.time_limit = request_.solver.time_limit, .keep_going = [this] { return keep_going(); }});
+    add("dimension", instance ? Value(instance->dimension) : Value());
+    if (family_.replay) {
+      const bool replays = instance && instance->dimension == 1;
+      add("replayed_value", replays ? family_.replay(*instance, method_.N) : std::nullopt);
+    }
+    if (!instance) {
+      report_.failures.push_back("no worst-case instance: " + failure);
+      return;
+    }
+    if (instance->unbounded) {
+      report_.notes.push_back(fmt::format("the instance attains {:.6g}", instance->value));
+    }
+    if (!request_.worst_case.empty()) write_file(path(request_.worst_case), to_json(*instance));
+    if (plots_instance()) {
+      const std::string title = fmt::format("A worst case of {}, N = {}", family_.title, method_.N);
+      write_file(request_.plot, pep::plot_instance(*instance, title));
+    }
+  }
+
+  const PepRequest& request_;
+  const PepFamily& family_;
+  Share share_;
+  Clock::time_point start_ = Clock::now();
+  ProgressLine progress_;
+  pep::Method method_;
+  int file_number_;
+  pep::Result result_;
+  JobReport report_;
+};
+
+}  // namespace
+
+std::string path_for(const PepRequest& request, const std::string& path, int N) {
+  if (request.sizes.size() <= 1 || is_stream(path)) return path;
+  std::filesystem::path numbered = path;
+  return numbered.replace_filename(
+      fmt::format("{}-N{}{}", numbered.stem().string(), N, numbered.extension().string()));
+}
+
+JobReport run_job(const PepRequest& request, const PepFamily& family, std::optional<int> N,
+                  const Share& share, Verbosity verbosity) {
+  return Job(request, family, N, share, verbosity).run();
+}
+
+}  // namespace tightbound::cli
