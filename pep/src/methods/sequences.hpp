@@ -1,0 +1,44 @@
+#pragma once
+
+// Small helpers that the ready-made methods share.
+
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "tightbound/pep/algebra.hpp"
+
+namespace tightbound::pep::methods {
+
+/// Names `x` as an iterate, such as "x3", and returns it.
+inline Point iterate(const Point& x, int t, const std::string& letter = "x") {
+  return x.named(letter + std::to_string(t));
+}
+
+/// (1 - weight) from + weight to, with weights that sum to exactly 1.
+[[nodiscard]] inline Point mix(const Point& from, const Point& to, const Rational& weight) {
+  return (1 - weight) * from + weight * to;
+}
+
+[[nodiscard]] inline double square(double x) { return x * x; }
+
+/// l_0 to l_n, where l_{t+1} = (1 + sqrt(1 + 4 l_t^2)) / 2.
+[[nodiscard]] inline std::vector<double> nesterov_sequence(int n, double first = 1) {
+  std::vector<double> l{first};
+  for (int t = 0; t < n; ++t) {
+    l.push_back(0.5 + std::hypot(0.5, l.back()));
+  }
+  return l;
+}
+
+/// The same with a longer last step, theta_n = (1 + sqrt(1 + 8 theta_{n-1}^2)) / 2.
+[[nodiscard]] inline std::vector<double> theta_sequence(int n) {
+  std::vector<double> theta = nesterov_sequence(n - 1);
+  theta.push_back((1 + std::sqrt(1 + 8 * square(theta.back()))) / 2);
+  return theta;
+}
+
+/// The root in (0, 1) of a^2 = (1 - a) p.
+[[nodiscard]] inline double estimate_weight(double p) { return 2 / (1 + std::sqrt(1 + 4 / p)); }
+
+}  // namespace tightbound::pep::methods
