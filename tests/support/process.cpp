@@ -17,7 +17,8 @@ namespace tightbound::test {
 namespace {
 
 /// Starts the command with its three streams on the files in, out and err of `folder`.
-pid_t spawn(std::vector<std::string> command, const TempFolder& folder) {
+pid_t spawn(std::vector<std::string> command, const TempFolder& folder,
+            const std::string& working_folder) {
   std::vector<char*> argv;
   argv.reserve(command.size() + 1);
   for (std::string& word : command) argv.push_back(word.data());
@@ -31,6 +32,8 @@ pid_t spawn(std::vector<std::string> command, const TempFolder& folder) {
   posix_spawn_file_actions_addopen(&streams, STDIN_FILENO, in.c_str(), O_RDONLY, 0);
   posix_spawn_file_actions_addopen(&streams, STDOUT_FILENO, out.c_str(), O_WRONLY, 0);
   posix_spawn_file_actions_addopen(&streams, STDERR_FILENO, err.c_str(), O_WRONLY, 0);
+  if (!working_folder.empty())
+    posix_spawn_file_actions_addchdir_np(&streams, working_folder.c_str());
   pid_t child = 0;
   const int error = posix_spawnp(&child, argv[0], &streams, nullptr, argv.data(), environ);
   posix_spawn_file_actions_destroy(&streams);
@@ -50,7 +53,7 @@ RunResult run(const std::string& program, const std::vector<std::string>& argume
   write_file(folder.file("in"), options.input);
   write_file(folder.file("out"), "");
   write_file(folder.file("err"), "");
-  const pid_t child = spawn(command, folder);
+  const pid_t child = spawn(command, folder, options.folder);
 
   using Clock = std::chrono::steady_clock;
   const auto deadline = Clock::now() + std::chrono::duration<double>(options.timeout);

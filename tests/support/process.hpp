@@ -12,6 +12,8 @@ struct RunOptions {
   std::string interrupt_on;
   /// A program that hangs is killed after this many seconds, and run() throws.
   double timeout = 900;
+  /// The working folder, if not empty.
+  std::string folder;
 };
 
 struct RunResult {

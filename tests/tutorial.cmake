@@ -1,0 +1,15 @@
+# The program `tutorial`: the C++ blocks of docs/tutorial.md, in order.
+set(page ${PROJECT_SOURCE_DIR}/docs/tutorial.md)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page})
+file(READ ${page} rest)
+set(code "")
+while(rest MATCHES "```cpp\n([^`]*)```(.*)")
+  string(APPEND code "${CMAKE_MATCH_1}\n")
+  set(rest "${CMAKE_MATCH_2}")
+endwhile()
+file(CONFIGURE OUTPUT tutorial.cpp CONTENT "@code@" @ONLY)
+
+add_executable(tutorial ${CMAKE_CURRENT_BINARY_DIR}/tutorial.cpp)
+tightbound_configure_test(tutorial)
+set_target_properties(tutorial PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(tutorial PRIVATE tightbound::pep)
