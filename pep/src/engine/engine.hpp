@@ -20,9 +20,21 @@ struct Pin {
   bool exact;  // false if the invariance holds only up to the rounding of a caller's doubles
 };
 
-/// How the Gram matrix was reduced.
+/// A leaf that equals a combination of others, because a constraint says that a vector's norm is 0.
+struct Substitution {
+  int leaf;
+  std::vector<Term> value;  // over leaves that are not substituted
+  bool exact;               // false if the weights are rounded
+};
+
+/// How the Gram matrix was reduced: by the substitutions, then the pins, then the shifts.
 struct Reduction {
+  /// The rows that they stem from hold identically and have no multiplier.
+  std::vector<Substitution> substitutions;
   std::vector<Pin> pins;
+  /// Free leaves that carry a direction which no constraint squares. The block's basis vector b is
+  /// then leaf b less direction[b] * leaf, for each shift: g_k - g_*, say, in place of g_k.
+  std::vector<Pin> shifts;
   std::vector<int> pinned_unknowns;  // fixed at zero: adding a constant to a function
   std::vector<int> block_leaves;     // those in the PSD block; the other products are free
 };
@@ -31,13 +43,18 @@ struct EngineOptions {
   Options user;
   /// Keeps every unpinned leaf in the PSD block, so that the Gram matrix is attained.
   bool keep_whole_gram = false;
-  /// If not empty, the symmetric leaves x leaves matrix W: <W, G> is added to the objective.
+  /// Makes no substitutions and no shifts. The value may then be too high, or not attained.
+  bool plain_leaves = false;
+  /// If not empty, the symmetric leaves x leaves matrix W: <W, G> is added to the objective, where
+  /// G is the PSD block and W is read on the block's leaves only.
   std::vector<double> gram_objective;
   /// If not empty, the working set starts from these rows, beside those that it always holds.
   std::vector<RowId> start_rows;
   /// Solves once, with exactly `start_rows`, and checks no other row.
   bool only_start_rows = false;
 };
+
+class Realization;
 
 /// With `unbounded` the primal side is a ray. The dual side states the identity
 ///   bound - sum_r measure_weights[r] measure_r
@@ -52,11 +69,14 @@ struct Solution {
   std::optional<double> max_violation;
   int rounds = 0;
   int iterations = 0;
+  std::size_t constraints = 0;  // rows and LMIs of the model, less the disabled ones
+  std::size_t constraints_used = 0;
 
-  /// Leaves x leaves. It is PSD on the block's leaves; of the rest it holds the products that
-  /// constraints use, and zeros elsewhere.
+  /// Leaves x leaves. It is PSD on the block's basis; of the rest it holds the products that
+  /// constraints use, and arbitrary numbers elsewhere. Empty if the solve ended without a point.
   std::vector<double> gram;
   std::vector<double> unknowns;
+  std::shared_ptr<const Realization> realization;  // what Result::evaluate reads
 
   std::vector<RowId> rows;
   std::vector<double> weights;
@@ -66,6 +86,10 @@ struct Solution {
 
 [[nodiscard]] Solution solve_statement(std::shared_ptr<const Statement> statement,
                                        const EngineOptions& options);
+
+/// A vector for each leaf, all of one length, whose products are the Gram matrix's wherever
+/// constraints use them. Where the supremum is not attained some are long, and the error is 1e-7.
+[[nodiscard]] const std::vector<std::vector<double>>& leaf_vectors(const Solution& solution);
 
 [[nodiscard]] const Solution& solution_of(const Result& result);
 

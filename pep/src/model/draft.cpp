@@ -264,10 +264,11 @@ int Draft::record_on_sum(int function, int point, int gradient) {
 int Draft::new_solution_point(const std::string& name) {
   const int point = new_leaf(true);
   if (name.empty()) {
-    ++solution_points_;
-    name_node(point, solution_points_ == 1 ? "x*" : "x*" + std::to_string(solution_points_));
+    const int number = ++unnamed_solutions_;
+    name_node(point, number == 1 ? "x*" : "x*" + std::to_string(number));
   }
   name_node(point, name);
+  statement.solution_points.push_back(point);
   return point;
 }
 

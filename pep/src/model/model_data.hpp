@@ -71,7 +71,7 @@ class Draft {
   std::unordered_map<std::uint64_t, int> node_of_fingerprint_;
   std::vector<SampleIndex> sample_indices_;
   std::vector<bool> is_sum_;
-  int solution_points_ = 0;
+  int unnamed_solutions_ = 0;
 };
 
 /// The classes that take part in each solve, by function. Only Model handles own them, so that a

@@ -132,7 +132,8 @@ struct Statement {
   std::vector<ExplicitRow> rows;
   std::vector<Lmi> lmis;
   std::vector<Measure> measures;
-  bool relaxed = false;  // by a step whose conditions are only necessary
+  std::vector<int> solution_points;  // the nodes that minimizer() and fixed_point() made
+  bool relaxed = false;              // by a step whose conditions are only necessary
   Source source{};
 };
 

@@ -23,10 +23,10 @@ using Status = sdp::Status;
 
 /// Identifies one constraint of a model.
 struct ConstraintInfo {
-  std::string name;              ///< "convexity of f, x3 to x*", or the name that the caller gave
-  std::string function;          ///< "f"; empty unless it is a class condition
-  std::string condition;         ///< "convexity"; likewise
-  std::vector<int> samples;      ///< indices into the function's samples
+  std::string name;          ///< "convexity of f, x3 to x*", or the name that the caller gave
+  std::string function;      ///< "f"; empty unless it is a class condition
+  std::string condition;     ///< "convexity"; likewise
+  std::vector<int> samples;  ///< indices into the function's samples
   std::vector<std::string> points;  ///< the names of those samples' points
 };
 
@@ -61,6 +61,8 @@ struct Options {
   std::function<bool(const ConstraintInfo&)> disable_if;
   /// Called on the solving thread after each iteration; returning false stops the run.
   std::function<bool(const Progress&)> callback;
+  /// Called once, as soon as the solve no longer reads the model or calls its classes.
+  std::function<void()> on_model_read;
 };
 
 /// The outcome of a solve. It is a snapshot: later changes to the model do not alter it.
@@ -89,6 +91,8 @@ class Result {
 
   /// The multiplier of the constraint of that name; zero if the solve did not use it.
   [[nodiscard]] double multiplier(const std::string& name) const;
+  /// The multiplier of the LMI of that name, which is PSD.
+  [[nodiscard]] sdp::SymmetricMatrix psd_multiplier(const std::string& name) const;
   /// Those of the constraints that the last solve used.
   [[nodiscard]] std::vector<Multiplier> multipliers() const;
   /// Those of one pairwise condition, which need not be named if the class has only one.
