@@ -10,6 +10,10 @@ from pathlib import Path
 from peers import LABELS, Row
 
 TITLES = {"nolips": "NoLips", "iga": "IGA"}
+HEADINGS = (
+    "| Problem | N | Solver | Wall time (s) | Solver's time (s) | Peak memory (MB) "
+    "| Status | Value | Relative error |"
+)
 
 
 def machine() -> str:
@@ -64,8 +68,7 @@ def markdown(rows: list[Row], command: str) -> str:
     lines = [
         f"Measured by `{command}` on {machine()}.",
         "",
-        "| Problem | N | Solver | Wall time (s) | Solver's time (s) | Peak memory (MB) "
-        "| Status | Value | Relative error |",
+        HEADINGS,
         "|---|--:|---|--:|--:|--:|---|--:|--:|",
         *map(table_line, rows),
         "",
