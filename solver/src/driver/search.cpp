@@ -1,0 +1,194 @@
+#include "driver/search.hpp"
+
+#include <cstdio>
+#include <type_traits>
+
+#include "linalg/tune.hpp"
+
+namespace tightbound::sdp::detail {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr int kMaxIterationsPerRun = 250;
+
+/// What an arithmetic can resolve, in equilibrated units. A value within this of zero counts as
+/// zero, and a ray this accurate rules out any solution that the arithmetic could represent.
+template <class Real>
+constexpr double kResolution = std::is_same_v<Real, double> ? 1e-13 : 1e-24;
+
+/// Notices when none of a run's errors has improved for a while.
+class StallDetector {
+ public:
+  bool is_stalled(const Measures& now, double excess) {
+    const std::array errors{now.primal_error, now.dual_error, now.value_error, now.farkas_error,
+                            now.ray_error};
+    bool has_improved = excess < 0.7 * best_excess_;
+    if (has_improved) best_excess_ = excess;
+    // Close to the end only the worst error counts.
+    const bool is_close = best_excess_ < 1e4;
+    for (int k = 0; k < count(errors); ++k) {
+      if (!(errors[k] < 0.7 * best_[k])) continue;
+      best_[k] = errors[k];
+      has_improved = has_improved || !is_close;
+    }
+    idle_ = has_improved ? 0 : idle_ + 1;
+    static const double patience = tune("PATIENCE", 5);
+    return idle_ >= (best_excess_ <= 1 ? 2 : is_close ? patience : 10);
+  }
+
+ private:
+  std::array<double, 5> best_{kInfinity, kInfinity, kInfinity, kInfinity, kInfinity};
+  double best_excess_ = kInfinity;
+  int idle_ = 0;
+};
+
+double worst_dimacs(const Audit& audit) {
+  double worst = 0;
+  for (const double error : audit.dimacs) worst = std::max(worst, std::abs(error));
+  return worst;
+}
+
+}  // namespace
+
+/// An iterate's best claim, by the method's own measures.
+struct Search::Candidate {
+  Claim claim = Claim::solution;
+  Measures measures;
+  double excess = kInfinity;
+  /// Like `excess`, for the stricter aims of provisional claims.
+  double distance = kInfinity;
+  double allowed_value_error = 0;
+  bool is_provisional = false;
+};
+
+Search::Search(const Structure& structure, const Presolve& presolve, Auditor& auditor,
+               const Equilibration& scaling, const Options& options, Goal goal,
+               Clock::time_point start)
+    : structure_(structure),
+      presolve_(presolve),
+      auditor_(auditor),
+      scaling_(scaling),
+      options_(options),
+      sense_(goal == Goal::maximize ? -1 : 1),
+      start_(start) {}
+
+template <class Real>
+Answer Search::run(Strategy strategy) {
+  InteriorPoint<Real> method(structure_, strategy);
+  StallDetector stall;
+  Candidate best = appraise<Real>(method.measures());
+  std::optional<Point> unaudited = method.point(Claim::solution);
+  Answer answer;
+  const auto audit_best = [&] {
+    Answer latest = audited<Real>(best, std::move(*unaudited));
+    unaudited.reset();
+    if (latest.holds() || !(answer.excess < latest.excess)) answer = std::move(latest);
+  };
+  for (int iteration = 0; iteration < kMaxIterationsPerRun && !stop_; ++iteration) {
+    if (!method.step()) break;
+    const Candidate candidate = appraise<Real>(method.measures());
+    if (candidate.distance < best.distance) {
+      best = candidate;
+      unaudited = method.point(candidate.claim);
+    }
+    if (unaudited && best.distance <= 1) audit_best();
+    const bool is_done = answer.holds() && (answer.is_provisional || best.distance < 1e-3 ||
+                                            worst_dimacs(answer.audit) <= options_.tolerance);
+    if (!report(method.measures()) || is_done) break;
+    if (stall.is_stalled(method.measures(), candidate.distance)) break;
+  }
+  if (unaudited) audit_best();
+  return answer;
+}
+
+template <class Real>
+Search::Candidate Search::appraise(const Measures& measures) const {
+  const double tolerance = options_.tolerance;
+  const double infeasibility = std::max(measures.primal_error, measures.dual_error) / tolerance;
+  const double value = std::min(std::abs(measures.primal_value), std::abs(measures.dual_value));
+  Candidate best{.claim = Claim::solution, .measures = measures};
+  best.allowed_value_error = tolerance * value;
+  if (structure_.rhs_size == 0 || structure_.cost_size == 0) {
+    // The value is then the constant, provided that both sides are feasible.
+    best.allowed_value_error = std::max(best.allowed_value_error, 1e-2 * tolerance);
+  }
+  best.excess = std::max(infeasibility, measures.value_error / best.allowed_value_error);
+  best.distance = best.excess;
+  if (best.excess > 1 && value <= 10 * measures.value_error + kEpsilon<Real>) {
+    best.is_provisional = true;
+    best.allowed_value_error = 1e3 * kResolution<Real>;
+    best.excess = std::max(infeasibility, measures.value_error / best.allowed_value_error);
+    best.distance = std::max(infeasibility, measures.value_error / kResolution<Real>);
+  }
+  for (const auto& [claim, error] : {std::pair(Claim::farkas_ray, measures.farkas_error),
+                                     std::pair(Claim::improving_ray, measures.ray_error)}) {
+    const double distance = error / kResolution<Real>;
+    if (error < 1e-6 && !(best.distance < distance)) {
+      best = {claim, measures, distance / 1e4, distance, 0, true};
+    }
+  }
+  if (!std::isfinite(measures.primal_value + measures.dual_value + measures.value_error)) {
+    best.excess = best.distance = kInfinity;
+  }
+  return best;
+}
+
+template <class Real>
+Answer Search::audited(const Candidate& candidate, Point point) {
+  Answer answer{candidate.claim, std::move(point), {}, 0, candidate.is_provisional};
+  presolve_.undo(answer.point);
+  answer.audit = auditor_.audit(answer.point);
+  Audit& audit = answer.audit;
+  const Measures& measures = candidate.measures;
+  const double tolerance = options_.tolerance;
+  if (candidate.claim != Claim::solution) {
+    const bool is_farkas = candidate.claim == Claim::farkas_ray;
+    const double error = is_farkas ? audit.dual_error : audit.primal_error;
+    const double gain = is_farkas ? audit.dual_value : -audit.primal_value;
+    const double allowed = std::max(tolerance, 1e4 * kResolution<double>);
+    answer.excess = gain > 0.5 ? std::max(candidate.excess, error / allowed) : kInfinity;
+    return answer;
+  }
+  // A point found in a finer arithmetic is allowed the error of its rounding to doubles.
+  const double rounding = std::is_same_v<Real, double> ? 0 : 50 * kEpsilon<double>;
+  const double allowed_gap =
+      candidate.allowed_value_error + rounding * (measures.primal_size + measures.dual_size);
+  answer.excess = std::max({candidate.excess,
+                            audit.primal_error / (tolerance + rounding * measures.primal_size),
+                            audit.dual_error / (tolerance + rounding * measures.dual_size),
+                            std::abs(audit.primal_value - audit.dual_value) / allowed_gap});
+  if (!std::isfinite(audit.primal_value + audit.dual_value)) answer.excess = kInfinity;
+  if (tune("LOG", 0) > 0)
+    std::fprintf(stderr, "audit p %.1e d %.1e gap %.1e dimacs %.1e excess %.1e\n", audit.primal_error, audit.dual_error, audit.primal_value - audit.dual_value, worst_dimacs(audit), answer.excess);
+  if (rounding > 0) {
+    audit.primal_value = measures.primal_value;
+    audit.dual_value = measures.dual_value;
+  }
+  return answer;
+}
+
+bool Search::report(const Measures& measures) {
+  ++iterations_;
+  const double size = std::max(std::abs(measures.primal_value), std::abs(measures.dual_value));
+  const Iteration iteration{.number = iterations_,
+                            .primal_value = sense_ * scaling_.value(measures.primal_value),
+                            .dual_value = sense_ * scaling_.value(measures.dual_value),
+                            .primal_error = measures.primal_error,
+                            .dual_error = measures.dual_error,
+                            .gap = measures.value_error / std::max(size, kResolution<double>),
+                            .step = measures.step,
+                            .seconds = std::chrono::duration<double>(Clock::now() - start_).count()};
+  if (tune("LOG", 0) > 0)
+    std::fprintf(stderr, "%3d %+.9e %+.9e p %.1e d %.1e g %.1e (%.1e) step %.2f size %.0e %.0e ray %.0e %.0e\n", iterations_, iteration.primal_value, iteration.dual_value, iteration.primal_error, iteration.dual_error, iteration.gap, measures.value_error, iteration.step, measures.primal_size, measures.dual_size, measures.farkas_error, measures.ray_error);
+  if (options_.callback && !options_.callback(iteration)) {
+    stop_ = Status::interrupted;
+  } else if (iteration.seconds >= options_.time_limit || iterations_ >= options_.max_iterations) {
+    stop_ = Status::limit;
+  }
+  return !stop_;
+}
+
+template Answer Search::run<double>(Strategy);
+template Answer Search::run<DoubleDouble>(Strategy);
+
+}  // namespace tightbound::sdp::detail

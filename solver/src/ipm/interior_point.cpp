@@ -1,0 +1,341 @@
+#include "ipm/interior_point.hpp"
+
+#include <limits>
+
+#include "linalg/dense.hpp"
+#include "linalg/step_length.hpp"
+#include "linalg/tune.hpp"
+
+namespace tightbound::sdp::detail {
+namespace {
+
+/// No step goes further than this towards the boundary is ever asked about.
+constexpr double kStepCap = 1.2;
+
+template <class Real>
+Iterate<Real> starting_point(const Structure& structure, Strategy strategy) {
+  const double primal = strategy.embedded ? tune("EP", 1) : tune("IP", 100);
+  const double dual = strategy.embedded ? tune("ED", 1) : tune("ID", 100);
+  Iterate<Real> point;
+  for (const BlockRows& block : structure.blocks) {
+    point.x.emplace_back(block.size, block.size);
+    point.z.emplace_back(block.size, block.size);
+    for (int i = 0; i < block.size; ++i) {
+      point.x.back()(i, i) = primal;
+      point.z.back()(i, i) = dual;
+    }
+  }
+  for (const bool is_conic : structure.is_conic) {
+    point.primal.push_back(is_conic ? primal : 0);
+    point.dual.push_back(is_conic ? dual : 0);
+  }
+  point.tau = 1;
+  point.kappa = strategy.embedded ? primal * dual : 0;
+  return point;
+}
+
+/// The sum of the complementary products of one's primal side with the other's dual side.
+template <class Real>
+Real pairing(const Iterate<Real>& primal, const Iterate<Real>& dual) {
+  Real sum = dot(primal.primal, dual.dual) + primal.tau * dual.kappa;
+  for (int b = 0; b < count(primal.x); ++b) sum += dot(primal.x[b].entries(), dual.z[b].entries());
+  return sum;
+}
+
+template <class Real>
+Matrix<double> rounded_multiple(const Matrix<Real>& a, Real factor) {
+  Matrix<double> result(a.rows(), a.columns());
+  std::transform(a.entries().begin(), a.entries().end(), result.entries().begin(),
+                 [factor](Real entry) { return rounded(entry * factor); });
+  return result;
+}
+
+template <class Real>
+double largest_diagonal(const std::vector<Matrix<Real>>& blocks) {
+  double largest = 0;
+  for (const Matrix<Real>& block : blocks) {
+    for (int i = 0; i < block.rows(); ++i) largest = std::max(largest, rounded(block(i, i)));
+  }
+  return largest;
+}
+
+}  // namespace
+
+template <class Real>
+InteriorPoint<Real>::InteriorPoint(const Structure& structure, Strategy strategy)
+    : structure_(structure),
+      strategy_(strategy),
+      point_(starting_point<Real>(structure, strategy)),
+      factors_{point_.x, point_.z},
+      residuals_{point_.z, {}},
+      map_(structure),
+      newton_(structure, map_, strategy.direction, point_, factors_, residuals_),
+      direction_(point_) {
+  if (strategy.embedded) tau_direction_ = point_;
+  factor_blocks();
+  measure();
+}
+
+template <class Real>
+bool InteriorPoint<Real>::step() {
+  if (!newton_.factor()) return false;
+  if (strategy_.embedded) solve_newton({.feasibility = 1, .shrink = 2}, 1, tau_direction_);
+
+  static const double loose = tune("LOOSE", 10);
+  find_direction({.feasibility = 1, .shrink = 1}, loose, direction_);
+  const double sigma = centering(longest_steps(direction_, 0.05));
+  const int pairs = structure_.degree + (strategy_.embedded ? 1 : 0);
+  const Target target{.feasibility = strategy_.embedded ? 1 - sigma : 1,
+                      .shrink = 1,
+                      .center = sigma * rounded(complementarity_) / std::max(pairs, 1),
+                      .second_order = true};
+  set_second_order(direction_);
+  find_direction(target, 1, direction_);
+  Steps steps = longest_steps(direction_, 0.005);
+
+  static const int repeats = static_cast<int>(tune("REPEAT", 0));
+  for (int k = 0; k < repeats && std::min(steps.primal, steps.dual) < 0.95; ++k) {
+    Iterate<Real> other = direction_;
+    static const double damp = tune("DAMP", 0.5);
+    const double w = std::pow(std::min({1.0, steps.primal + 0.2, steps.dual + 0.2}), damp);
+    other.add(w - 1, direction_);
+    set_second_order(other);
+    find_direction(target, 1, other);
+    const Steps longer = longest_steps(other, 0.005);
+    if (longer.primal * longer.dual < 1.02 * steps.primal * steps.dual) break;
+    steps = longer;
+    std::swap(direction_, other);
+  }
+
+  static const double low = tune("FRLOW", 0.9), high = tune("FRHIGH", 0.99);
+  const double fraction = low + (high - low) * std::min({1.0, steps.primal, steps.dual});
+  if (!advance({std::min(1.0, fraction * steps.primal), std::min(1.0, fraction * steps.dual)})) {
+    return false;
+  }
+  measure();
+  return true;
+}
+
+template <class Real>
+void InteriorPoint<Real>::solve_newton(const Target& target, double accuracy,
+                                       Iterate<Real>& direction) {
+  // An error is harmless while it is small beside the residual, or beside the gap once weighted by
+  // the other side's solution.
+  static const double share = tune("SHARE", 0.01), gap_share = tune("GAPSHARE", 1e-3);
+  const double tau = rounded(point_.tau);
+  const double gap = gap_share * rounded(complementarity_) / (tau * tau);
+  const auto allowed = [&](double residual, double own_size, double other_size) {
+    return accuracy * tau *
+           std::max({share * residual, gap / (1 + other_size), 10 * kEpsilon<Real> * own_size});
+  };
+  newton_.solve(target, allowed(measures_.primal_error, measures_.primal_size, measures_.dual_size),
+                allowed(measures_.dual_error, measures_.dual_size, measures_.primal_size),
+                direction);
+}
+
+/// Write the embedding's direction as d + theta * point, with theta = dtau / tau. Then d solves the
+/// Newton system for the target plus theta * (feasibility 1, shrink 2), and by skew symmetry the
+/// gap's equation needs only products with the residuals: no large terms cancel in it.
+template <class Real>
+void InteriorPoint<Real>::find_direction(const Target& target, double accuracy,
+                                         Iterate<Real>& direction) {
+  solve_newton(target, accuracy, direction);
+  if (!strategy_.embedded) return;
+  Real change = Real(target.center) * (structure_.degree + 1) - complementarity_ * target.shrink;
+  Real tau_change = target.center - point_.tau * point_.kappa * target.shrink;
+  if (target.second_order) {
+    change -= second_order_sum_;
+    tau_change -= second_order_tau_;
+  }
+  const Real theta = (complementarity_ * target.feasibility + change - residual_work(direction)) /
+                     (complementarity_ + residual_work(tau_direction_));
+  direction.add(theta, tau_direction_);
+  direction.add(theta, point_);
+  direction.kappa = tau_change / point_.tau - theta * point_.kappa;
+}
+
+template <class Real>
+void InteriorPoint<Real>::set_second_order(const Iterate<Real>& direction) {
+  newton_.set_second_order(direction);
+  if (!strategy_.embedded) return;
+  second_order_sum_ = pairing(direction, direction);
+  second_order_tau_ = direction.tau * direction.kappa;
+}
+
+/// r_p'dy - <R_d, dx>.
+template <class Real>
+Real InteriorPoint<Real>::residual_work(const Iterate<Real>& direction) const {
+  const int m = structure_.row_count;
+  const Real* const nodes = residuals_.nodes.data();
+  Real work = dot(m, nodes, direction.dual.data()) -
+              dot(structure_.node_count() - m, nodes + m, direction.primal.data() + m);
+  for (int b = 0; b < count(direction.x); ++b) {
+    work -= dot(residuals_.blocks[b].entries(), direction.x[b].entries());
+  }
+  return work;
+}
+
+template <class Real>
+typename InteriorPoint<Real>::Steps InteriorPoint<Real>::longest_steps(
+    const Iterate<Real>& direction, double accuracy) const {
+  Steps steps{kStepCap, kStepCap};
+  const auto limit = [](double& step, Real value, Real change) {
+    if (!(rounded(value) + step * rounded(change) >= 0)) step = -rounded(value) / rounded(change);
+  };
+  for (int node = 0; node < structure_.node_count(); ++node) {
+    if (structure_.is_conic[node] == 0) continue;
+    limit(steps.primal, point_.primal[node], direction.primal[node]);
+    limit(steps.dual, point_.dual[node], direction.dual[node]);
+  }
+  limit(steps.primal, point_.tau, direction.tau);
+  limit(steps.dual, point_.kappa, direction.kappa);
+  const auto limit_by_blocks = [&](double& step, const auto& factors, const auto& changes) {
+    for (int b = 0; b < count(factors); ++b) {
+      step = step_to_boundary(factors[b], changes[b], step, accuracy);
+    }
+  };
+#pragma omp parallel sections if (structure_.degree > 60 && !structure_.blocks.empty())
+  {
+#pragma omp section
+    limit_by_blocks(steps.primal, factors_.x, direction.x);
+#pragma omp section
+    limit_by_blocks(steps.dual, factors_.z, direction.z);
+  }
+  if (strategy_.embedded) steps.primal = steps.dual = std::min(steps.primal, steps.dual);
+  return steps;
+}
+
+/// The more of the complementarity the predictor removes, the less the corrector centres.
+template <class Real>
+double InteriorPoint<Real>::centering(Steps affine) const {
+  const double primal = std::min(1.0, affine.primal);
+  const double dual = std::min(1.0, affine.dual);
+  static const double power = tune("POWER", 3), floor = tune("SIGMIN", 0), low = tune("POWLOW", 1);
+  const double exponent = std::max(low, power * std::pow(std::min(primal, dual), 2));
+  if (strategy_.embedded) return std::max(floor, std::pow(1 - primal, tune("EPOWER", 3)));
+  const Real reached = complementarity_ + pairing(direction_, point_) * primal +
+                       pairing(point_, direction_) * dual +
+                       pairing(direction_, direction_) * (primal * dual);
+  if (structure_.degree == 0) return 0;
+  return std::max(floor, std::pow(std::clamp(rounded(reached / complementarity_), 0.0, 1.0), exponent));
+}
+
+template <class Real>
+bool InteriorPoint<Real>::advance(Steps steps) {
+  constexpr double kShortestStep = 1e-8;
+  constexpr double kRetreat = 0.3;
+  if (!(std::min(steps.primal, steps.dual) > kShortestStep)) return false;
+  point_.add(steps.primal, steps.dual, direction_);
+  for (int retreats = 0; !factor_blocks(); ++retreats) {
+    if (retreats == 10) return false;
+    point_.add(-kRetreat * steps.primal, -kRetreat * steps.dual, direction_);
+    steps = {(1 - kRetreat) * steps.primal, (1 - kRetreat) * steps.dual};
+  }
+  measures_.step = std::min(steps.primal, steps.dual);
+  return true;
+}
+
+template <class Real>
+bool InteriorPoint<Real>::factor_blocks() {
+  const auto factor_all = [](const auto& blocks, auto& factors) {
+    for (int b = 0; b < count(blocks); ++b) {
+      factors[b] = blocks[b];
+      if (!Dense<Real>::cholesky(factors[b])) return false;
+    }
+    return true;
+  };
+  bool is_x_definite = false;
+  bool is_z_definite = false;
+#pragma omp parallel sections if (structure_.degree > 60 && !structure_.blocks.empty())
+  {
+#pragma omp section
+    is_x_definite = factor_all(point_.x, factors_.x);
+#pragma omp section
+    is_z_definite = factor_all(point_.z, factors_.z);
+  }
+  return is_x_definite && is_z_definite;
+}
+
+template <class Real>
+void InteriorPoint<Real>::measure() {
+  const int m = structure_.row_count;
+  primal_objective_ = map_.apply(point_, residuals_.nodes);
+  dual_objective_ = 0;
+  Real primal_effect = 0;
+  Real dual_effect = 0;
+  double primal_residual = 0;
+  double dual_residual = 0;
+  for (int node = 0; node < structure_.node_count(); ++node) {
+    Real& residual = residuals_.nodes[node];
+    residual = point_.tau * structure_.data[node] - residual;
+    if (node < m) {
+      dual_objective_ += point_.dual[node] * structure_.data[node];
+      primal_effect += residual * point_.dual[node];
+      primal_residual = std::max(primal_residual, std::abs(rounded(residual)));
+    } else {
+      dual_effect += residual * point_.primal[node];
+      dual_residual = std::max(dual_residual, std::abs(rounded(residual)));
+    }
+  }
+  for (int b = 0; b < count(point_.x); ++b) {
+    Matrix<Real>& residual = residuals_.blocks[b];
+    map_.slack(b, point_.tau, point_.dual, residual);
+    add_scaled(Real(-1), point_.z[b].entries(), residual.entries());
+    dual_effect += dot(residual.entries(), point_.x[b].entries());
+    dual_residual = std::max(dual_residual, largest_magnitude(residual.entries()));
+  }
+  complementarity_ = pairing(point_, point_);
+
+  const double tau = rounded(point_.tau);
+  const double primal_size = std::max(largest_diagonal(point_.x), largest_magnitude(point_.primal));
+  const double dual_size = std::max(largest_diagonal(point_.z), largest_magnitude(point_.dual));
+  const auto ray_error = [](double residual, double size, double objective) {
+    return objective > 0 ? (residual + kEpsilon<Real> * size) / objective
+                         : std::numeric_limits<double>::infinity();
+  };
+  measures_ = {
+      .primal_value = rounded(primal_objective_ / point_.tau + structure_.constant),
+      .dual_value = rounded(dual_objective_ / point_.tau + structure_.constant),
+      .primal_error = primal_residual / tau,
+      .dual_error = dual_residual / tau,
+      .value_error = std::max({std::abs(rounded(primal_objective_ - dual_objective_)) * tau,
+                               rounded(complementarity_ - point_.tau * point_.kappa),
+                               std::abs(rounded(primal_effect)), std::abs(rounded(dual_effect))}) /
+                     (tau * tau),
+      .farkas_error = ray_error(dual_residual + tau * structure_.cost_size, dual_size,
+                                rounded(dual_objective_)),
+      .ray_error = ray_error(primal_residual + tau * structure_.rhs_size, primal_size,
+                             -rounded(primal_objective_)),
+      .primal_size = primal_size / tau,
+      .dual_size = dual_size / tau,
+      .step = measures_.step};
+}
+
+template <class Real>
+Point InteriorPoint<Real>::point(Claim claim) const {
+  Real primal = 1 / point_.tau;
+  Real dual = primal;
+  if (claim != Claim::solution) {
+    primal = claim == Claim::improving_ray ? -1 / primal_objective_ : 0;
+    dual = claim == Claim::farkas_ray ? 1 / dual_objective_ : 0;
+  }
+  Point result;
+  result.weight = claim == Claim::solution ? 1 : 0;
+  for (int b = 0; b < count(point_.x); ++b) {
+    result.blocks.push_back(rounded_multiple(point_.x[b], primal));
+    result.block_slacks.push_back(rounded_multiple(point_.z[b], dual));
+  }
+  for (int node = 0; node < structure_.node_count(); ++node) {
+    if (node < structure_.row_count) {
+      result.multipliers.push_back(rounded(point_.dual[node] * dual));
+    } else {
+      result.variables.push_back(rounded(point_.primal[node] * primal));
+    }
+  }
+  return result;
+}
+
+template class InteriorPoint<double>;
+template class InteriorPoint<DoubleDouble>;
+
+}  // namespace tightbound::sdp::detail

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <cstdint>
+
+#include "ipm/newton.hpp"
+
+namespace tightbound::sdp::detail {
+
+struct Strategy {
+  SearchDirection direction = SearchDirection::nesterov_todd;
+  /// With the homogeneous embedding, or else with tau = 1 and a step for each side.
+  bool embedded = true;
+};
+
+/// What an iterate claims to be.
+enum class Claim : std::uint8_t { solution, farkas_ray, improving_ray };
+
+/// How good an iterate is. The errors are relative, but for the value's.
+struct Measures {
+  double primal_value = 0;
+  double dual_value = 0;
+  double primal_error = 0;
+  double dual_error = 0;
+  /// The gap, the complementarity and each residual weighted by the other side's solution.
+  double value_error = 0;
+  double farkas_error = 0;
+  double ray_error = 0;
+  /// The largest magnitudes in the solution.
+  double primal_size = 0;
+  double dual_size = 0;
+  double step = 0;
+};
+
+/// Mehrotra's predictor-corrector method, one iteration at a time.
+template <class Real>
+class InteriorPoint {
+ public:
+  InteriorPoint(const Structure& structure, Strategy strategy);
+
+  /// False if no step can be taken.
+  bool step();
+  [[nodiscard]] const Measures& measures() const { return measures_; }
+  /// A ray is scaled to a unit objective.
+  [[nodiscard]] Point point(Claim claim) const;
+
+ private:
+  struct Steps {
+    double primal;
+    double dual;
+  };
+
+  void measure();
+  void find_direction(const Target& target, double accuracy, Iterate<Real>& direction);
+  void solve_newton(const Target& target, double accuracy, Iterate<Real>& direction);
+  void set_second_order(const Iterate<Real>& direction);
+  [[nodiscard]] Real residual_work(const Iterate<Real>& direction) const;
+  [[nodiscard]] Steps longest_steps(const Iterate<Real>& direction, double accuracy) const;
+  [[nodiscard]] double centering(Steps affine) const;
+  bool advance(Steps steps);
+  bool factor_blocks();
+
+  const Structure& structure_;
+  Strategy strategy_;
+  Iterate<Real> point_;
+  BlockFactors<Real> factors_;
+  Residuals<Real> residuals_;
+  LinearMap<Real> map_;
+  NewtonSystem<Real> newton_;
+  Iterate<Real> direction_;
+  Iterate<Real> tau_direction_;
+
+  Measures measures_;
+  Real complementarity_ = 0;  // the sum of all complementary products, tau kappa included
+  Real primal_objective_ = 0;
+  Real dual_objective_ = 0;
+  Real second_order_sum_ = 0;
+  Real second_order_tau_ = 0;
+};
+
+}  // namespace tightbound::sdp::detail

@@ -1,0 +1,161 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "linalg/double_double.hpp"
+
+namespace tightbound::sdp::detail {
+
+/// The number of elements of a container, as the index type used throughout.
+template <class Container>
+int count(const Container& container) {
+  return static_cast<int>(container.size());
+}
+
+/// A window on a column-major matrix.
+template <class Real>
+struct View {
+  Real* data;
+  int rows;
+  int columns;
+  int stride;
+
+  [[nodiscard]] Real* column(int j) const { return data + static_cast<std::size_t>(j) * stride; }
+  Real& operator()(int i, int j) const { return column(j)[i]; }
+  [[nodiscard]] View part(int i, int j, int height, int width) const {
+    return {column(j) + i, height, width, stride};
+  }
+  operator View<const Real>() const { return {data, rows, columns, stride}; }
+};
+
+/// A dense column-major matrix.
+template <class Real>
+class Matrix {
+ public:
+  Matrix() = default;
+  Matrix(int rows, int columns) { reset(rows, columns); }
+
+  /// Gives it a shape and unspecified entries, keeping its storage.
+  void reshape(int rows, int columns) {
+    rows_ = rows;
+    columns_ = columns;
+    entries_.resize(static_cast<std::size_t>(rows) * columns);
+  }
+  void reset(int rows, int columns) {
+    rows_ = rows;
+    columns_ = columns;
+    entries_.assign(static_cast<std::size_t>(rows) * columns, Real(0));
+  }
+
+  [[nodiscard]] int rows() const { return rows_; }
+  [[nodiscard]] int columns() const { return columns_; }
+  Real* column(int j) { return entries_.data() + static_cast<std::size_t>(j) * rows_; }
+  [[nodiscard]] const Real* column(int j) const {
+    return entries_.data() + static_cast<std::size_t>(j) * rows_;
+  }
+  Real& operator()(int i, int j) { return column(j)[i]; }
+  const Real& operator()(int i, int j) const { return column(j)[i]; }
+  std::vector<Real>& entries() { return entries_; }
+  [[nodiscard]] const std::vector<Real>& entries() const { return entries_; }
+
+  View<Real> view() { return {entries_.data(), rows_, columns_, std::max(rows_, 1)}; }
+  operator View<Real>() { return view(); }
+  operator View<const Real>() const {
+    return {entries_.data(), rows_, columns_, std::max(rows_, 1)};
+  }
+
+ private:
+  std::vector<Real> entries_;
+  int rows_ = 0;
+  int columns_ = 0;
+};
+
+/// y += factor * x.
+template <class Real>
+void add_scaled(std::size_t size, Real factor, const Real* __restrict x, Real* __restrict y) {
+  for (std::size_t i = 0; i < size; ++i) y[i] += factor * x[i];
+}
+
+template <class Real>
+void add_scaled(Real factor, const std::vector<Real>& x, std::vector<Real>& y) {
+  add_scaled(x.size(), factor, x.data(), y.data());
+}
+
+template <class Real>
+void scale(Real factor, std::vector<Real>& x) {
+  for (Real& entry : x) entry *= factor;
+}
+
+/// Independent partial sums let the compiler vectorise without reordering any of them.
+template <class Real>
+Real dot(std::size_t size, const Real* x, const Real* y) {
+  constexpr std::size_t kLanes = 8;
+  const std::size_t whole = size - size % kLanes;
+  Real sum = 0;
+  if (whole > 0) {
+    std::array<Real, kLanes> partial{};
+    for (std::size_t i = 0; i < whole; i += kLanes) {
+#pragma omp simd
+      for (std::size_t lane = 0; lane < kLanes; ++lane) partial[lane] += x[i + lane] * y[i + lane];
+    }
+    for (const Real& part : partial) sum += part;
+  }
+  for (std::size_t i = whole; i < size; ++i) sum += x[i] * y[i];
+  return sum;
+}
+
+template <class Real>
+Real dot(const std::vector<Real>& x, const std::vector<Real>& y) {
+  return dot(x.size(), x.data(), y.data());
+}
+
+template <class Real>
+double largest_magnitude(const std::vector<Real>& x) {
+  double largest = 0;
+#pragma omp simd reduction(max : largest)
+  for (std::size_t i = 0; i < x.size(); ++i) largest = std::max(largest, std::abs(rounded(x[i])));
+  return largest;
+}
+
+/// Calls visit(A(i, j), A(j, i)) for each i > j, tile by tile to stay in cache.
+template <class Real, class Visit>
+void for_mirrored_entries(View<Real> a, Visit visit) {
+  constexpr int kTile = 16;
+  const auto visit_strip = [&](int j0) {
+    for (int i0 = j0; i0 < a.rows; i0 += kTile) {
+      for (int j = j0; j < std::min(j0 + kTile, a.rows); ++j) {
+        for (int i = std::max(i0, j + 1); i < std::min(i0 + kTile, a.rows); ++i) {
+          visit(a(i, j), a(j, i));
+        }
+      }
+    }
+  };
+  if (a.rows < 300) {
+    for (int j0 = 0; j0 < a.rows; j0 += kTile) visit_strip(j0);
+    return;
+  }
+#pragma omp parallel for schedule(dynamic, 4)
+  for (int j0 = 0; j0 < a.rows; j0 += kTile) visit_strip(j0);
+}
+
+template <class Real>
+void symmetrize(Matrix<Real>& a) {
+  for_mirrored_entries(a.view(),
+                       [](Real& lower, Real& upper) { lower = upper = (lower + upper) * 0.5; });
+}
+
+template <class Real>
+void mirror_lower(Matrix<Real>& a) {
+  for_mirrored_entries(a.view(), [](Real& lower, Real& upper) { upper = lower; });
+}
+
+template <class Real>
+void transpose_square(Matrix<Real>& a) {
+  for_mirrored_entries(a.view(), [](Real& lower, Real& upper) { std::swap(lower, upper); });
+}
+
+}  // namespace tightbound::sdp::detail

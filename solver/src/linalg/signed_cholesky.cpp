@@ -1,0 +1,101 @@
+#include "linalg/signed_cholesky.hpp"
+
+#include "linalg/dense.hpp"
+#include "linalg/tune.hpp"
+
+namespace tightbound::sdp::detail {
+namespace {
+
+constexpr int kLeafOrder = 48;
+constexpr int kPanelWidth = 256;
+
+template <class Real>
+void guarded_leaf(View<Real> a, const double* reference) {
+  const int n = a.rows;
+  Matrix<Real> factor(n, n);
+  for (int j = 0; j < n; ++j) std::copy(&a(j, j), a.column(j) + n, &factor(j, j));
+  bool is_safe = Dense<Real>::cholesky(factor);
+  for (int j = 0; j < n && is_safe; ++j) {
+    const Real pivot = factor(j, j) * factor(j, j);
+    is_safe = rounded(guarded_pivot(pivot, reference[j])) == rounded(pivot);
+  }
+  for (int j = 0; j < n; ++j) {
+    if (is_safe) {
+      std::copy(&factor(j, j), factor.column(j) + n, &a(j, j));
+      continue;
+    }
+    for (int k = 0; k < j; ++k) add_scaled(n - j, -a(j, k), &a(j, k), &a(j, j));
+    a(j, j) = square_root(guarded_pivot(a(j, j), reference[j]));
+    for (int i = j + 1; i < n; ++i) a(i, j) /= a(j, j);
+  }
+}
+
+/// LAPACK's blocked algorithm, except that it carries on past a bad pivot.
+template <class Real>
+void guarded_cholesky(View<Real> a, const double* reference) {
+  const int width = a.rows > 3 * kPanelWidth ? kPanelWidth : kLeafOrder;
+  for (int first = 0; first < a.rows; first += width) {
+    const int size = std::min(width, a.rows - first);
+    const int rest = a.rows - first - size;
+    const View<Real> corner = a.part(first, first, size, size);
+    if (size <= kLeafOrder) {
+      guarded_leaf(corner, reference + first);
+    } else {
+      guarded_cholesky(corner, reference + first);
+    }
+    if (rest == 0) break;
+    const View<Real> panel = a.part(first + size, first, rest, size);
+    Dense<Real>::solve_right_transposed(corner, panel);
+    Dense<Real>::rank_update(-1, panel, Op::plain, 1,
+                             a.part(first + size, first + size, rest, rest));
+  }
+}
+
+}  // namespace
+
+template <class Real>
+Real guarded_pivot(Real pivot, double reference) {
+  static const double threshold = tune("PIVTH", 1), replacement = tune("PIVREP", 1e6);
+  if (rounded(pivot) > threshold * kEpsilon<Real> * reference) return pivot;
+  if (reference == 0) return 1;
+  return std::max(replacement * kEpsilon<Real> * reference, -rounded(pivot));
+}
+
+template <class Real>
+double diagonal_shift() {
+  static const double shift = tune("SHIFT", 4);
+  return shift * kEpsilon<Real>;
+}
+
+template <class Real>
+void signed_cholesky(View<Real> k, std::span<const SignRun> runs, std::vector<double> reference) {
+  int first = 0;
+  for (const auto [size, sign] : runs) {
+    if (size == 0) continue;
+    const int end = first + size;
+    for (int j = first; j < end; ++j) {
+      if (sign < 0) {
+        for (int i = j; i < k.rows; ++i) k(i, j) = -k(i, j);
+      }
+      reference[j] = std::max(reference[j], std::abs(rounded(k(j, j))));
+      k(j, j) += diagonal_shift<Real>() * reference[j];
+    }
+    const View<Real> corner = k.part(first, first, size, size);
+    guarded_cholesky(corner, reference.data() + first);
+    if (const int rest = k.rows - end; rest > 0) {
+      const View<Real> panel = k.part(end, first, rest, size);
+      Dense<Real>::solve_right_transposed(corner, panel);
+      Dense<Real>::rank_update(-sign, panel, Op::plain, 1, k.part(end, end, rest, rest));
+    }
+    first = end;
+  }
+}
+
+template double guarded_pivot(double, double);
+template DoubleDouble guarded_pivot(DoubleDouble, double);
+template double diagonal_shift<double>();
+template double diagonal_shift<DoubleDouble>();
+template void signed_cholesky(View<double>, std::span<const SignRun>, std::vector<double>);
+template void signed_cholesky(View<DoubleDouble>, std::span<const SignRun>, std::vector<double>);
+
+}  // namespace tightbound::sdp::detail

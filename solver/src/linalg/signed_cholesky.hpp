@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "linalg/matrix.hpp"
+
+namespace tightbound::sdp::detail {
+
+/// Consecutive pivots of one sign.
+struct SignRun {
+  int size;
+  int sign;
+};
+
+/// A pivot that rounding has swamped is replaced by a safe one. `reference` is the size of the
+/// terms that were summed into it. Refinement against the true operator makes up the difference.
+template <class Real>
+Real guarded_pivot(Real pivot, double reference);
+
+/// The relative shift of the diagonal that keeps a nearly singular matrix definite.
+template <class Real>
+double diagonal_shift();
+
+/// Overwrites the lower triangle of a quasi-definite K with L, where K = L S L' and S holds the
+/// signs. `reference` holds the magnitudes of K's diagonal before any earlier elimination.
+template <class Real>
+void signed_cholesky(View<Real> k, std::span<const SignRun> runs, std::vector<double> reference);
+
+}  // namespace tightbound::sdp::detail

@@ -1,0 +1,250 @@
+// Facial reduction by diagonal entries. On the primal side a diagonal entry is forced to zero; on
+// the dual side one may grow without cost, which forces the dual slack's entry to zero.
+
+#include <cstdint>
+#include <map>
+#include <tuple>
+
+#include "linalg/dense.hpp"
+#include "presolve/removal.hpp"
+
+namespace tightbound::sdp::detail {
+namespace {
+
+/// Brings a symmetric matrix close to PSD by raising only the diagonal of the marked coordinates,
+/// and returns the amounts. With K the rest, the marked part must exceed P' K^-1 P, and is made
+/// diagonally dominant over it. K is taken with a relative shift if it is not definite; `shift`
+/// gets the absolute size of that.
+std::vector<double> completing_diagonal(const Matrix<double>& a, const Mask& marked, double& shift) {
+  std::vector<int> kept;
+  std::vector<int> raised;
+  for (int i = 0; i < a.rows(); ++i) (marked[i] ? raised : kept).push_back(i);
+  const auto gather = [&](const std::vector<int>& rows, const std::vector<int>& columns) {
+    Matrix<double> part(count(rows), count(columns));
+    for (int j = 0; j < count(columns); ++j) {
+      for (int i = 0; i < count(rows); ++i) part(i, j) = a(rows[i], columns[j]);
+    }
+    return part;
+  };
+  Matrix<double> complement = gather(raised, raised);
+  shift = 0;
+  if (!kept.empty()) {
+    Matrix<double> factor = gather(kept, kept);
+    while (!Dense<double>::cholesky(factor) && std::isfinite(shift)) {
+      factor = gather(kept, kept);
+      shift = shift == 0 ? 1e-15 * std::max(1.0, largest_magnitude(factor.entries())) : 4 * shift;
+      for (int i = 0; i < count(kept); ++i) factor(i, i) += shift;
+    }
+    Matrix<double> border = gather(kept, raised);
+    Dense<double>::solve_left(factor, border);
+    Dense<double>::multiply(-2, border, Op::transposed, border, Op::plain, 1, complement);
+  }
+  std::vector<double> amounts(a.rows(), 0);
+  for (int j = 0; j < count(raised); ++j) {
+    double needed = -complement(j, j);
+    for (int i = 0; i < count(raised); ++i) needed += i == j ? 0 : 2 * std::abs(complement(i, j));
+    amounts[raised[j]] = std::max(needed, 0.0);
+  }
+  return amounts;
+}
+
+/// The coordinate of a dictionary vector that has only one, with its value squared.
+Entry single_coordinate(const Block& block, int vector) {
+  if (vector < block.size) return {vector, 1};
+  const std::vector<Entry>& entries = block.vectors[vector - block.size];
+  if (entries.size() != 1) return {-1, 0};
+  return {entries.front().index, entries.front().value * entries.front().value};
+}
+
+/// The sign s for which s * form is a sum of diagonal entries and nonnegative variables with
+/// positive weights, which the row forces to zero; or 0.
+double forcing_sign(const Program& program, const Row& row) {
+  if (row.rhs != 0) return 0;
+  double sign = row.is_inequality ? -1 : 0;
+  const auto agrees = [&sign](double weight) {
+    if (sign == 0) sign = weight > 0 ? 1 : -1;
+    return sign * weight > 0;
+  };
+  for (const Entry& entry : row.form.variables) {
+    if (program.domains[entry.index] == Domain::free || !agrees(entry.value)) return 0;
+  }
+  for (const Product& p : row.form.products) {
+    if (p.left != p.right || single_coordinate(program.blocks[p.block], p.left).index < 0 ||
+        !agrees(p.weight)) {
+      return 0;
+    }
+  }
+  return row.form.variables.empty() && row.form.products.empty() ? 0 : sign;
+}
+
+/// Moves the forcing rows' multipliers until the dual slack is back in its cone.
+struct ForcedZeros {
+  Program program;
+  std::vector<Entry> rows;  // with their signs
+  std::vector<Mask> coordinates;
+
+  void operator()(Point& point) const {
+    std::vector<std::vector<double>> amounts(program.blocks.size());
+    for (int b = 0; b < count(amounts); ++b) {
+      if (!any(coordinates[b])) continue;
+      Matrix<double> slack(program.blocks[b].size, program.blocks[b].size);
+      add_matrix(point.weight, program.objective, b, program.blocks[b], slack);
+      for (int i = 0; i < count(program.rows); ++i) {
+        add_matrix(-point.multipliers[i], program.rows[i].form, b, program.blocks[b], slack);
+      }
+      double shift = 0;
+      amounts[b] = completing_diagonal(slack, coordinates[b], shift);
+      // A completion that exists only by grace of the shift hides a dual that is infeasible.
+      if (shift * largest_magnitude(amounts[b]) > 1e-3) amounts[b].assign(slack.rows(), 0);
+    }
+    const SparseLines columns = program.columns();
+    const std::vector<double> costs = program.costs();
+    for (const auto [i, sign] : rows) {
+      double size = 0;
+      for (const auto [j, weight] : program.rows[i].form.variables) {
+        const double deficit = sparse_dot(columns[j], point.multipliers.data()) - point.weight * costs[j];
+        size = std::max(size, deficit / std::abs(weight));
+      }
+      for (const Product& p : program.rows[i].form.products) {
+        const auto [c, square] = single_coordinate(program.blocks[p.block], p.left);
+        size = std::max(size, amounts[p.block][c] / std::abs(p.weight * square));
+      }
+      point.multipliers[i] = -sign * size;
+    }
+  }
+};
+
+/// Calls visit(coordinate, weight) for each contribution of a product to a diagonal entry.
+template <class Visit>
+void for_diagonal_entries(const Block& block, const Product& product, Visit visit) {
+  if (product.right < block.size) {
+    if (product.left == product.right) visit(product.left, product.weight);
+    return;
+  }
+  const std::vector<Entry>& right = block.vectors[product.right - block.size];
+  auto next = right.begin();
+  block.for_entries(product.left, [&](Entry left) {
+    while (next != right.end() && next->index < left.index) ++next;
+    if (next != right.end() && next->index == left.index) {
+      visit(left.index, product.weight * left.value * next->value);
+    }
+  });
+}
+
+/// The coordinates whose diagonal entries occur at most in inequalities that they help.
+std::vector<Mask> unbounded_coordinates(const Program& program) {
+  std::vector<Mask> is_unbounded = coordinate_masks(program);
+  for (Mask& mask : is_unbounded) mask.flip();
+  const auto scan = [&](const Form& form, bool may_help) {
+    for (const Product& p : form.products) {
+      for_diagonal_entries(program.blocks[p.block], p, [&](int c, double weight) {
+        if (!may_help || weight < 0) is_unbounded[p.block][c] = false;
+      });
+    }
+  };
+  for (const Row& row : program.rows) scan(row.form, row.is_inequality);
+  scan(program.objective, false);
+  return is_unbounded;
+}
+
+/// Puts the freed products back into their blocks, and raises the diagonal to hold them.
+struct FreedCoordinates {
+  std::vector<Block> blocks;
+  std::vector<Mask> coordinates;
+  int old_variables = 0;
+  std::map<std::tuple<int, int, int>, int> variables;  // of each block and pair of coordinates
+  std::vector<Row> helped_rows;
+
+  void operator()(Point& point) const {
+    for (const auto& [key, j] : variables) {
+      const auto [b, first, second] = key;
+      point.blocks[b](first, second) = point.blocks[b](second, first) = point.variables[j];
+    }
+    point.variables.resize(old_variables);
+    for (int b = 0; b < count(blocks); ++b) {
+      if (!any(coordinates[b])) continue;
+      double shift = 0;
+      const std::vector<double> amounts = completing_diagonal(point.blocks[b], coordinates[b], shift);
+      for (int i = 0; i < count(amounts); ++i) {
+        point.blocks[b](i, i) += coordinates[b][i] ? nonnegative_part(amounts[i]) : 2 * shift;
+      }
+    }
+    for (const Row& row : helped_rows) {
+      double shortfall = point.weight * row.rhs - evaluate(row.form, blocks, point);
+      for (const Product& p : row.form.products) {
+        for_diagonal_entries(blocks[p.block], p, [&](int c, double weight) {
+          if (!coordinates[p.block][c] || shortfall <= 0) return;
+          point.blocks[p.block](c, c) += 2 * shortfall / weight;
+          shortfall = 0;
+        });
+      }
+    }
+  }
+
+  /// Adds a variable for each entry of the form that involves a freed coordinate.
+  void add_variables(Form& form, std::vector<Domain>& domains) {
+    for (const Product& p : form.products) {
+      const Mask& is_freed = coordinates[p.block];
+      const auto add_pairs = [&](int from, int to, bool skip_freed) {
+        blocks[p.block].for_entries(from, [&](Entry a) {
+          if (!is_freed[a.index]) return;
+          blocks[p.block].for_entries(to, [&](Entry b) {
+            if (skip_freed && is_freed[b.index]) return;
+            const auto key = std::tuple(p.block, std::min(a.index, b.index), std::max(a.index, b.index));
+            const auto [place, is_new] = variables.try_emplace(key, count(domains));
+            if (is_new) domains.push_back(Domain::free);
+            form.variables.push_back({place->second, p.weight * a.value * b.value});
+          });
+        });
+      };
+      add_pairs(p.left, p.right, false);
+      add_pairs(p.right, p.left, true);
+    }
+    tidy(form.variables);
+  }
+};
+
+}  // namespace
+
+Undo drop_forced_zeros(Program& program) {
+  ForcedZeros forced{{}, {}, coordinate_masks(program)};
+  Mask is_forcing(program.rows.size(), false);
+  Mask is_zero(program.domains.size(), false);
+  for (int i = 0; i < count(program.rows); ++i) {
+    const double sign = forcing_sign(program, program.rows[i]);
+    if (sign == 0) continue;
+    is_forcing[i] = true;
+    forced.rows.push_back({i, sign});
+    for (const Entry& entry : program.rows[i].form.variables) is_zero[entry.index] = true;
+    for (const Product& p : program.rows[i].form.products) {
+      forced.coordinates[p.block][single_coordinate(program.blocks[p.block], p.left).index] = true;
+    }
+  }
+  if (forced.rows.empty()) return {};
+  forced.program = program;
+  Undo rows = remove_rows(program, is_forcing);
+  Undo variables = remove_variables(program, is_zero);
+  Undo coordinates = remove_coordinates(program, forced.coordinates);
+  return in_sequence({std::move(forced), rows, variables, coordinates});
+}
+
+Undo free_unbounded_coordinates(Program& program) {
+  FreedCoordinates freed{{}, unbounded_coordinates(program), count(program.domains), {}, {}};
+  if (std::none_of(freed.coordinates.begin(), freed.coordinates.end(), any)) return {};
+  freed.blocks = program.blocks;
+  Mask is_helped(program.rows.size(), false);
+  for (int i = 0; i < count(program.rows); ++i) {
+    for (const Product& p : program.rows[i].form.products) {
+      for_diagonal_entries(program.blocks[p.block], p, [&](int c, double /*weight*/) {
+        if (freed.coordinates[p.block][c]) is_helped[i] = true;
+      });
+    }
+    if (is_helped[i]) freed.helped_rows.push_back(program.rows[i]);
+  }
+  Undo rows = remove_rows(program, is_helped);
+  program.for_forms([&](Form& form) { freed.add_variables(form, program.domains); });
+  Undo coordinates = remove_coordinates(program, freed.coordinates);
+  return in_sequence({std::move(freed), rows, coordinates});
+}
+
+}  // namespace tightbound::sdp::detail

@@ -1,0 +1,202 @@
+#include "schur/block_rows.hpp"
+
+#include <cstdint>
+#include <span>
+#include <unordered_map>
+
+#include "linalg/dense.hpp"
+
+namespace tightbound::sdp::detail {
+namespace {
+
+/// The products that one row has in one block.
+struct Piece {
+  int row;
+  std::span<const Product> products;
+};
+
+template <class Visit>
+void for_pieces(const Form& form, Visit visit) {
+  const std::span<const Product> all(form.products);
+  for (std::size_t first = 0, end = 0; first < all.size(); first = end) {
+    while (end < all.size() && all[end].block == all[first].block) ++end;
+    visit(all[first].block, all.subspan(first, end - first));
+  }
+}
+
+/// Numbers pairs as they are first seen.
+class PairNumbers {
+ public:
+  PairNumbers(int vector_count, std::size_t term_count) : width_(vector_count) {
+    if (width_ * width_ <= 16 * term_count + 1024) table_.assign(width_ * width_, 0);
+  }
+
+  int operator()(const Product& product) {
+    const std::uint64_t key = product.left * width_ + product.right;
+    int& number = table_.empty() ? map_[key] : table_[key];
+    if (number == 0) {
+      pairs.push_back({product.left, product.right});
+      number = count(pairs);
+    }
+    return number - 1;
+  }
+
+  std::vector<Pair> pairs;
+
+ private:
+  std::uint64_t width_;
+  std::vector<int> table_;
+  std::unordered_map<std::uint64_t, int> map_;
+};
+
+void cut_dictionary(const Block& block, BlockRows& rows) {
+  if (std::none_of(rows.pairs.begin(), rows.pairs.end(),
+                   [&](Pair pair) { return pair.right >= block.size; })) {
+    return;
+  }
+  std::vector<int> position(block.size + block.vectors.size(), -1);
+  for (Pair& pair : rows.pairs) {
+    for (int* vector : {&pair.left, &pair.right}) {
+      if (position[*vector] < 0) {
+        position[*vector] = rows.vectors.size();
+        block.for_entries(*vector, [&](Entry entry) { rows.vectors.push(entry); });
+        rows.vectors.end_line();
+      }
+      *vector = position[*vector];
+    }
+  }
+}
+
+BlockRows gather_block(const Block& block, std::vector<Piece>& pieces,
+                       std::span<const Product> objective) {
+  std::stable_sort(pieces.begin(), pieces.end(), [](const Piece& a, const Piece& b) {
+    return a.products.size() > b.products.size();
+  });
+  std::size_t term_count = objective.size();
+  for (const Piece& piece : pieces) term_count += piece.products.size();
+  // Numbering from the last row backwards, and then reversing, gives each row a suffix.
+  PairNumbers number(block.size + count(block.vectors), term_count);
+  BlockRows rows;
+  rows.size = block.size;
+  rows.first_pair.resize(pieces.size());
+  for (int k = count(pieces) - 1; k >= 0; --k) {
+    std::for_each(pieces[k].products.rbegin(), pieces[k].products.rend(), std::ref(number));
+    rows.first_pair[k] = count(number.pairs);
+  }
+  std::for_each(objective.begin(), objective.end(), std::ref(number));
+  const int total = count(number.pairs);
+  rows.pairs.assign(number.pairs.rbegin(), number.pairs.rend());
+  for (int& first : rows.first_pair) first = total - first;
+  for (const Piece& piece : pieces) {
+    rows.rows.push_back(piece.row);
+    for (const Product& p : piece.products) rows.terms.push({total - 1 - number(p), p.weight});
+    rows.terms.end_line();
+  }
+  for (const Product& p : objective) rows.objective.push_back({total - 1 - number(p), p.weight});
+  cut_dictionary(block, rows);
+  return rows;
+}
+
+}  // namespace
+
+std::vector<BlockRows> rows_by_block(const Program& program) {
+  std::vector<std::vector<Piece>> pieces(program.blocks.size());
+  std::vector<std::span<const Product>> objectives(program.blocks.size());
+  for (int i = 0; i < count(program.rows); ++i) {
+    for_pieces(program.rows[i].form,
+               [&](int block, auto products) { pieces[block].push_back({i, products}); });
+  }
+  for_pieces(program.objective, [&](int block, auto products) { objectives[block] = products; });
+  std::vector<BlockRows> result;
+  result.reserve(pieces.size());
+  for (int b = 0; b < count(pieces); ++b) {
+    result.push_back(gather_block(program.blocks[b], pieces[b], objectives[b]));
+  }
+  return result;
+}
+
+template <class Real>
+BlockOperator<Real>::BlockOperator(const BlockRows& rows)
+    : rows_(&rows),
+      is_dense_(8.0 * static_cast<double>(rows.vectors.entry_count()) >
+                1.0 * rows.size * rows.vectors.size()),
+      dictionary_(rows.size, rows.vectors.size()),
+      pair_values_(rows.pairs.size()) {
+  for (int v = 0; v < rows.vectors.size(); ++v) {
+    add_sparse(Real(1), rows.vectors[v], dictionary_.column(v));
+  }
+}
+
+template <class Real>
+void BlockOperator<Real>::times_dictionary(const Matrix<Real>& a, Matrix<Real>& out) const {
+  const SparseLines& vectors = rows_->vectors;
+  const int n = rows_->size;
+  out.reshape(n, vectors.size());
+  if (is_dense_) {
+    Dense<Real>::multiply(1, a, Op::plain, dictionary_, Op::plain, 0, out);
+    return;
+  }
+#pragma omp parallel for schedule(dynamic, 32) if (n > 150)
+  for (int v = 0; v < vectors.size(); ++v) {
+    std::fill_n(out.column(v), n, Real(0));
+    for (const Entry& entry : vectors[v]) {
+      add_scaled(n, Real(entry.value), a.column(entry.index), out.column(v));
+    }
+  }
+}
+
+template <class Real>
+Real BlockOperator<Real>::apply(const Matrix<Real>& x, std::vector<Real>& values) {
+  const BlockRows& rows = *rows_;
+  if (rows.is_factored()) times_dictionary(x, work_);
+  for (int p = 0; p < count(rows.pairs); ++p) {
+    const auto [left, right] = rows.pairs[p];
+    pair_values_[p] =
+        rows.is_factored() ? sparse_dot(rows.vectors[left], work_.column(right)) : x(right, left);
+  }
+  for (int k = 0; k < count(rows.rows); ++k) {
+    values[rows.rows[k]] += sparse_dot(rows.terms[k], pair_values_.data());
+  }
+  return sparse_dot(rows.objective, pair_values_.data());
+}
+
+template <class Real>
+void BlockOperator<Real>::slack(Real objective_weight, const std::vector<Real>& y,
+                                Matrix<Real>& out) {
+  const BlockRows& rows = *rows_;
+  const int n = rows.size;
+  std::fill(pair_values_.begin(), pair_values_.end(), Real(0));
+  add_sparse(objective_weight, rows.objective, pair_values_.data());
+  for (int k = 0; k < count(rows.rows); ++k) {
+    add_sparse(-y[rows.rows[k]], rows.terms[k], pair_values_.data());
+  }
+  out.reset(n, n);
+  if (!rows.is_factored()) {
+    for (int p = 0; p < count(rows.pairs); ++p) {
+      const Real half = pair_values_[p] * 0.5;
+      out(rows.pairs[p].left, rows.pairs[p].right) += half;
+      out(rows.pairs[p].right, rows.pairs[p].left) += half;
+    }
+    return;
+  }
+  work_.reset(n, rows.vectors.size());
+  for (int p = 0; p < count(rows.pairs); ++p) {
+    add_sparse(pair_values_[p], rows.vectors[rows.pairs[p].left],
+               work_.column(rows.pairs[p].right));
+  }
+  if (is_dense_) {
+    Dense<Real>::multiply(1, work_, Op::plain, dictionary_, Op::transposed, 0, out);
+  } else {
+    for (int v = 0; v < rows.vectors.size(); ++v) {
+      for (const Entry& entry : rows.vectors[v]) {
+        add_scaled(n, Real(entry.value), work_.column(v), out.column(entry.index));
+      }
+    }
+  }
+  symmetrize(out);
+}
+
+template class BlockOperator<double>;
+template class BlockOperator<DoubleDouble>;
+
+}  // namespace tightbound::sdp::detail
