@@ -26,7 +26,7 @@ namespace tightbound::pep {
                                                 double smoothing = 0);
 
 /// Whether some differentiable, strictly convex function has these samples (Dragomir et al.,
-/// Proposition 4): f_i - f_j - <g_j, x_i - x_j> > 0 where x_i and x_j differ, and the samples are
+/// Proposition 3): f_i - f_j - <g_j, x_i - x_j> > 0 where x_i and x_j differ, and the samples are
 /// equal where they do not. Differences of at most `tolerance` count as zero.
 [[nodiscard]] bool from_strictly_convex_function(const std::vector<InstanceSample>& samples,
                                                  double tolerance = 0);

@@ -47,7 +47,7 @@ struct Panel {
                                   const Vector& levels);
 
 /// A panel for each function of an instance, with its samples: curves in dimension 1, level curves
-/// in dimension 2, and above that the same in the plane that shows the most of the points.
+/// in dimension 2, and above that the points and gradients projected on their leading plane.
 [[nodiscard]] std::vector<Panel> instance_panels(const Instance& instance);
 [[nodiscard]] std::string plot_instance(const Instance& instance, const std::string& title = {});
 

@@ -1,0 +1,149 @@
+#include <fmt/format.h>
+#include <omp.h>
+
+#include <algorithm>
+
+#include "concrete/vectors.hpp"
+#include "instance/search.hpp"
+#include "tightbound/pep/instance.hpp"
+
+namespace tightbound::pep {
+
+namespace {
+
+using detail::Solution;
+using detail::Statement;
+using detail::search::Budget;
+using detail::search::Evaluated;
+using detail::search::Search;
+
+/// Holds BLAS on this thread to the solve's number of threads.
+class BlasThreads {
+ public:
+  explicit BlasThreads(int threads) {
+    if (threads > 0) omp_set_num_threads(threads);
+  }
+  BlasThreads(const BlasThreads&) = delete;
+  BlasThreads& operator=(const BlasThreads&) = delete;
+  ~BlasThreads() { omp_set_num_threads(before_); }
+
+ private:
+  int before_ = omp_get_max_threads();
+};
+
+Instance instance_at(const Statement& statement, const Evaluated& at) {
+  const auto vector = [&](int node) {
+    return Vector(at.nodes.col(node).begin(), at.nodes.col(node).end());
+  };
+  Instance instance;
+  instance.dimension = static_cast<int>(at.nodes.rows());
+  for (std::size_t index = 0; index < statement.functions.size(); ++index) {
+    const detail::FunctionData& data = statement.functions[index];
+    if (data.name.empty()) continue;
+    InstanceFunction function{data.name, data.class_name, {}, {}, data.has_values, {}};
+    for (const auto& [name, value] : data.parameters) {
+      if (value.is_finite()) function.parameters.emplace_back(name, value.finite().to_double());
+    }
+    for (const auto& [member, weight] : data.summands) {
+      function.summands.emplace_back(statement.functions[member].name, weight.to_double());
+    }
+    for (int k = 0; k < std::ssize(data.samples); ++k) {
+      const detail::SampleData& sample = data.samples[k];
+      function.samples.push_back({statement.nodes[sample.point].names.front(), vector(sample.point),
+                                  vector(sample.gradient), at.values[index][k]});
+    }
+    instance.functions.push_back(std::move(function));
+  }
+  for (int node = 0; node < std::ssize(statement.nodes); ++node) {
+    for (const std::string& name : statement.nodes[node].names) {
+      instance.points.emplace_back(name, vector(node));
+    }
+  }
+  for (int k = 0; k < statement.source.unknowns; ++k) {
+    const detail::Unknown& unknown = statement.unknowns[k];
+    if (unknown.function < 0) instance.scalars.emplace_back(unknown.name, at.unknowns[k]);
+  }
+  return instance;
+}
+
+/// `statement` is the model's own, which the solution's may have altered.
+InstanceResult instance_from(const Solution& solution, const Statement& statement,
+                             const InstanceOptions& options, bool unbounded, Budget& budget) {
+  Search search(solution, options, unbounded, budget);
+  const auto candidate = search.run();
+  if (!candidate) {
+    return {
+        {},
+        fmt::format("no instance passed the check: the nearest attains {:.10g} of {:.10g}, and "
+                    "violates a constraint by {:.2g}",
+                    search.nearest().value, search.judge().goal(), search.nearest().max_violation)};
+  }
+  const Evaluated at = search.constraints().evaluate(*candidate);
+  Instance instance = instance_at(statement, at);
+  instance.unbounded = unbounded;
+  instance.max_violation = search.judge()(*candidate).max_violation;
+  instance.value = std::numeric_limits<double>::infinity();
+  for (const detail::Measure& measure : statement.measures) {
+    const double value = detail::search::Formula(measure.value).value(at.nodes, at.unknowns);
+    instance.value = std::min(instance.value, value);
+  }
+  return {std::move(instance), {}};
+}
+
+/// One more measure, a constant, caps an unbounded model at the ratio that is asked for. The
+/// initial conditions are first made equalities, so that the ratio has a denominator.
+InstanceResult large_example(const Solution& ray, const InstanceOptions& options, Budget& budget) {
+  InstanceResult found;
+  for (const bool tight : {true, false}) {
+    Statement capped = *ray.statement;
+    double bound = 0;
+    for (detail::ExplicitRow& row : capped.rows) {
+      if (row.origin.kind != detail::Origin::Kind::initial_condition) continue;
+      bound = std::max(bound, std::abs(row.slack.constant.to_double()));
+      row.is_equality = row.is_equality || tight;
+    }
+    const double cap = 1.01 * options.unbounded_ratio * (bound > 0 ? bound : 1);
+    capped.measures.push_back({"cap", {cap, {}, {}}});
+    Solution solved = detail::search::solve_again(ray, std::move(capped), {}, budget);
+    if (solved.status != Status::optimal && solved.status != Status::inaccurate) {
+      found.failure = fmt::format("the search for a value of {:g} ended {}", cap,
+                                  sdp::to_string(solved.status));
+      if (budget.stopped()) break;
+      continue;
+    }
+    solved.bound = solved.attained = cap;
+    found = instance_from(solved, *ray.statement, options, true, budget);
+    if (found.instance || budget.stopped()) break;
+  }
+  return found;
+}
+
+}  // namespace
+
+InstanceResult find_instance(const Result& result, const InstanceOptions& options) {
+  if (!(options.tolerance > 0 && options.tolerance < 0.01)) {
+    throw std::invalid_argument("an instance's tolerance must be above 0 and below 0.01");
+  }
+  detail::require_positive_number(options.unbounded_ratio, "unbounded_ratio");
+  if (!(options.time_limit >= 0)) throw std::invalid_argument("time_limit must not be negative");
+  if (result.status != Status::optimal && result.status != Status::unbounded) {
+    return {{},
+            fmt::format("there is no worst-case instance, since the solve ended {}",
+                        sdp::to_string(result.status))};
+  }
+
+  const Solution& solution = detail::solution_of(result);
+  const BlasThreads threads(solution.options.threads);
+  Budget budget(options.time_limit, options.keep_going);
+  InstanceResult found = result.status == Status::unbounded
+                             ? large_example(solution, options, budget)
+                             : instance_from(solution, *solution.statement, options, false, budget);
+  if (found.instance) {
+    found.instance->upper_bound_only = result.upper_bound_only;
+  } else if (budget.stopped()) {
+    found.failure = "the search was stopped before an instance passed the check";
+  }
+  return found;
+}
+
+}  // namespace tightbound::pep

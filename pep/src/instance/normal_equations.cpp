@@ -1,0 +1,124 @@
+#include "instance/normal_equations.hpp"
+
+#include <algorithm>
+#include <map>
+
+namespace tightbound::pep::detail::search {
+
+Atoms::Atoms(const Constraints& constraints) {
+  const Statement& statement = constraints.statement();
+  std::vector<bool> is_atom(statement.nodes.size());
+  for (const Leaf& leaf : statement.leaves) is_atom[leaf.node] = true;
+  for (const FunctionData& function : statement.functions) {
+    if (function.rules.empty()) continue;
+    for (const SampleData& sample : function.samples) {
+      is_atom[sample.point] = is_atom[sample.gradient] = true;
+    }
+  }
+  is_atom[0] = false;
+
+  in_leaves = Matrix::Zero(std::ssize(statement.leaves), std::ranges::count(is_atom, true));
+  int atoms = 0;
+  for (int node = 0; node < std::ssize(is_atom); ++node) {
+    std::map<int, double> sum;
+    for (const auto& [earlier, weight] : constraints.node_terms(node)) {
+      for (const auto& [atom, share] : of_node[earlier]) sum[atom] += weight * share;
+    }
+    if (!is_atom[node]) {
+      of_node.emplace_back(sum.begin(), sum.end());
+      continue;
+    }
+    if (const int leaf = statement.nodes[node].leaf; leaf >= 0) in_leaves(leaf, atoms) = 1;
+    for (const auto& [atom, weight] : sum) in_leaves.col(atoms) += weight * in_leaves.col(atom);
+    of_node.push_back({{atoms++, 1}});
+  }
+}
+
+NormalEquations::NormalEquations(const Constraints& constraints, const Atoms& atoms,
+                                 const Evaluated& at)
+    : constraints_(constraints),
+      atoms_(atoms),
+      at_(at),
+      atom_count_(static_cast<int>(atoms.in_leaves.cols())),
+      first_unknown_(atom_count_ * static_cast<int>(at.nodes.rows())),
+      row_(first_unknown_ + at.unknowns.size()),
+      is_touched_(row_.size()) {
+  hessian_.setZero(std::ssize(row_), std::ssize(row_));
+  gradient_.setZero(std::ssize(row_));
+}
+
+void NormalEquations::add_entry(int variable, double value) {
+  if (!is_touched_[variable]) {
+    is_touched_[variable] = true;
+    touched_.push_back(variable);
+  }
+  row_[variable] += value;
+  work_ += 3;
+}
+
+void NormalEquations::add_product(int node, int other, double factor) {
+  if (factor == 0 || other == 0) return;
+  for (const auto& [atom, weight] : atoms_.of_node[node]) {
+    for (int k = 0; k < at_.nodes.rows(); ++k) {
+      add_entry(k * atom_count_ + atom, factor * weight * at_.nodes(k, other));
+    }
+  }
+}
+
+void NormalEquations::add(const Formula& formula, double factor) {
+  if (factor == 0) return;
+  for (const auto& [index, weight] : formula.unknowns) {
+    add_entry(first_unknown_ + index, factor * weight);
+  }
+  for (const auto& [left, right, weight] : formula.products) {
+    add_product(left, right, factor * weight);
+    add_product(right, left, factor * weight);
+  }
+}
+
+void NormalEquations::add(const Family& rule, int i, int j, double factor) {
+  const std::vector<SampleData>& samples =
+      constraints_.statement().functions[rule.function].samples;
+  const std::array nodes{samples[i].point, samples[i].gradient, samples[j].point,
+                         samples[j].gradient};
+  for (int p = 0; p < 4; ++p) {
+    for (int q = 0; q < 4; ++q) {
+      add_product(nodes[p], nodes[q], 2 * factor * rule.form.quadratic[p][q]);
+    }
+  }
+  add(constraints_.sample_value(rule.function, i), factor * rule.form.values[0]);
+  add(constraints_.sample_value(rule.function, j), factor * rule.form.values[1]);
+}
+
+void NormalEquations::finish_row(double residual) {
+  for (const int b : touched_) {
+    gradient_[b] += residual * row_[b];
+    for (const int a : touched_) hessian_(a, b) += row_[a] * row_[b];
+  }
+  work_ += 30 + std::ssize(touched_) * std::ssize(touched_);
+  for (const int a : touched_) {
+    row_[a] = 0;
+    is_touched_[a] = false;
+  }
+  touched_.clear();
+}
+
+std::pair<Matrix, Column> NormalEquations::scaled(const Column& leaf_scales,
+                                                  const Column& unknown_scales) const {
+  const Matrix basis = leaf_scales.asDiagonal() * atoms_.in_leaves;
+  const auto leaves = basis.rows();
+  const auto dimension = at_.nodes.rows();
+  const auto change_rows = [&](const Matrix& matrix) {
+    Matrix changed(dimension * leaves + unknown_scales.size(), matrix.cols());
+    for (int k = 0; k < dimension; ++k) {
+      changed.middleRows(k * leaves, leaves) =
+          dense::product(basis, matrix.middleRows(k * atom_count_, atom_count_));
+    }
+    changed.bottomRows(unknown_scales.size()) =
+        unknown_scales.asDiagonal() * matrix.bottomRows(unknown_scales.size());
+    return changed;
+  };
+  return {change_rows(change_rows(hessian_).transpose()), change_rows(gradient_)};
+}
+
+}  // namespace tightbound::pep::detail::search

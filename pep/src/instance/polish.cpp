@@ -1,0 +1,181 @@
+#include "instance/polish.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tightbound::pep::detail::search {
+
+namespace {
+
+constexpr int kMostPolishSteps = 400;
+/// A run ends when this many steps have not brought the misfit down by a third.
+constexpr int kPolishPatience = 12;
+/// The share of the leeway that the target gives up, so that the constraints leave some room.
+constexpr double kTargetConcession = 0.1;
+
+/// The squared distance from a matrix to the symmetric PSD ones. In the eigenbasis, the
+/// projection's derivative weighs the entry (p, q) of a negative p by value_p / (value_p -
+/// max(value_q, 0)).
+double lmi_misfit(const Family& lmi, const Evaluated& at, double weight,
+                  NormalEquations* equations) {
+  const int size = lmi.size;
+  const Matrix matrix = weight * Constraints::matrix_of(lmi, at);
+  const Matrix skew = (matrix - matrix.transpose()) / 2;
+  const auto [values, vectors] = dense::spectrum(matrix - skew);
+  for (int p = 0; equations != nullptr && p < size; ++p) {
+    for (int q = 0; q < p; ++q) {
+      equations->add(lmi.entries[p * size + q], weight / std::sqrt(2.0));
+      equations->add(lmi.entries[q * size + p], -weight / std::sqrt(2.0));
+      equations->finish_row(std::sqrt(2.0) * skew(p, q));
+    }
+    for (int q = 0; values[p] < 0 && q <= p; ++q) {
+      const double share = (p == q ? 1 : 2) * values[p] / (values[p] - std::max(values[q], 0.0));
+      if (share < 1e-4) continue;
+      for (int k = 0; k < size * size; ++k) {
+        const int a = k / size;
+        const int b = k % size;
+        const double entry = (vectors(a, p) * vectors(b, q) + vectors(b, p) * vectors(a, q)) / 2;
+        equations->add(lmi.entries[k], weight * std::sqrt(share) * entry);
+      }
+      equations->finish_row(p == q ? values[p] : 0);
+    }
+  }
+  return skew.squaredNorm() + (values.array() >= 0).select(0, values).matrix().squaredNorm();
+}
+
+Candidate moved(Candidate candidate, const Column& step, const std::pair<Column, Column>& scales) {
+  const auto leaves = candidate.leaves.cols();
+  for (int k = 0; k < candidate.dimension(); ++k) {
+    candidate.leaves.row(k) += step.segment(k * leaves, leaves).cwiseProduct(scales.first);
+  }
+  candidate.unknowns += step.tail(candidate.unknowns.size()).cwiseProduct(scales.second);
+  return candidate;
+}
+
+}  // namespace
+
+Polisher::Polisher(const Constraints& constraints, const Judge& judge, const Solution& solution,
+                   Budget& budget)
+    : constraints_(constraints),
+      judge_(judge),
+      solution_(solution),
+      budget_(budget),
+      atom_estimate_(std::min(constraints.statement().nodes.size(),
+                              2 * constraints.statement().leaves.size())) {}
+
+double Polisher::step_cost(int dimension) const {
+  const double leaves = std::ssize(constraints_.statement().leaves);
+  const double unknowns = std::ssize(constraints_.statement().unknowns);
+  const double variables = dimension * leaves + unknowns;
+  const double in_atoms = dimension * atom_estimate_ + unknowns;
+  const double flops =
+      std::pow(variables, 3) / 3 + 2 * dimension * leaves * atom_estimate_ * (in_atoms + variables);
+  double lmis = 0;
+  for (const Family& family : constraints_.families()) {
+    if (family.kind == Family::Kind::lmi) lmis += 10.0 * dimension * std::pow(family.size, 4);
+  }
+  return flops / 25 + 8 * in_atoms * in_atoms + lmis + 3 * constraints_.cost(dimension);
+}
+
+bool Polisher::affords(int dimension) const {
+  const double in_atoms =
+      dimension * atom_estimate_ + std::ssize(constraints_.statement().unknowns);
+  const std::size_t limit = solution_.options.max_memory;
+  const double bytes = std::min(limit == 0 ? sdp::default_memory_limit() : limit, 1UL << 30U);
+  return 4 * sizeof(double) * in_atoms * in_atoms <= bytes &&
+         budget_.allows(kPolishPatience * step_cost(dimension));
+}
+
+double Polisher::misfit(const Evaluated& at, NormalEquations* equations) const {
+  double sum = 0;
+  const auto count = [&](double residual) {
+    sum += residual * residual;
+    if (equations != nullptr) equations->finish_row(residual);
+  };
+  const auto count_row = [&](const Formula& row, double target, bool is_equality, double weight) {
+    const double slack = row.value(at.nodes, at.unknowns) - target;
+    if (!is_equality && slack >= 0) return;
+    if (equations != nullptr) equations->add(row, weight);
+    count(weight * slack);
+  };
+
+  for (std::size_t k = 0; k < units_.size(); ++k) {
+    const Family& family = constraints_.families()[k];
+    const double weight = 1 / units_[k];
+    if (family.kind == Family::Kind::rule) {
+      constraints_.visit_violations(family, at, [&](int i, int j, double slack) {
+        if (equations != nullptr) equations->add(family, i, j, weight);
+        count(weight * slack);
+      });
+    } else if (family.kind == Family::Kind::row) {
+      count_row(family.entries[0], 0, family.is_equality, weight);
+    } else {
+      sum += lmi_misfit(family, at, weight, equations);
+    }
+  }
+  const double target = judge_.goal() - kTargetConcession * judge_.leeway();
+  for (const Formula& measure : constraints_.measures()) {
+    count_row(measure, target, false, 1 / measure_unit_);
+  }
+  return sum;
+}
+
+std::pair<Column, Column> Polisher::scales(const Candidate& candidate,
+                                           const Column& typical) const {
+  Column leaves = typical.cwiseMax(candidate.leaves.colwise().norm().transpose());
+  const double largest = std::ranges::max(units_.empty() ? std::vector{measure_unit_} : units_);
+  Column unknowns = Column::Constant(candidate.unknowns.size(), largest);
+  for (const Pin& pin : solution_.reduction.pins) leaves[pin.leaf] = 0;
+  for (const int unknown : solution_.reduction.pinned_unknowns) unknowns[unknown] = 0;
+  return {leaves, unknowns};
+}
+
+Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
+  if (!atoms_) {
+    atoms_.emplace(constraints_);
+    atom_estimate_ = static_cast<double>(atoms_->in_leaves.cols());
+  }
+  Evaluated at = constraints_.evaluate(candidate);
+  units_ = judge_.units(at);
+  measure_unit_ = std::max(std::abs(judge_.goal()), 1e6 * judge_.leeway());
+  const auto units = scales(candidate, typical);
+  const double cost = step_cost(candidate.dimension());
+
+  std::vector<double> history{misfit(at, nullptr)};
+  double damping = 1;
+  while (std::ssize(history) <= kMostPolishSteps && history.back() > 1e-26 &&
+         budget_.allows(cost)) {
+    NormalEquations equations(constraints_, *atoms_, at);
+    const double before = misfit(at, &equations);
+    const auto [hessian, gradient] = equations.scaled(units.first, units.second);
+    budget_.spend(cost + equations.work());
+
+    // The damping follows the size of the residual, which makes the last steps Newton's.
+    const double shift = damping * std::sqrt(before) + 1e-15 * hessian.diagonal().maxCoeff();
+    Column step = -gradient;
+    double after = before;
+    double length = 1;
+    if (dense::solve_shifted(hessian, shift, step)) {
+      for (; length > 1e-3; length /= 3) {
+        Candidate trial = moved(candidate, length * step, units);
+        Evaluated at_trial = constraints_.evaluate(trial);
+        if (const double value = misfit(at_trial, nullptr); value < before) {
+          after = value;
+          candidate = std::move(trial);
+          at = std::move(at_trial);
+          break;
+        }
+      }
+    }
+    damping = after == before ? damping * 30 : (length == 1 ? damping / 3 : damping * 3);
+    damping = std::max(damping, 1e-8);
+    history.push_back(after);
+    if (std::ssize(history) > kPolishPatience &&
+        after > history.end()[-1 - kPolishPatience] * 2 / 3) {
+      break;
+    }
+  }
+  return candidate;
+}
+
+}  // namespace tightbound::pep::detail::search

@@ -1,0 +1,194 @@
+#include "instance/search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+#include "instance/factor.hpp"
+
+namespace tightbound::pep::detail::search {
+
+namespace {
+
+/// The work that any search may spend, beside a share that grows with the solve's.
+constexpr double kLeastSearchWork = 3e9;
+/// A polished candidate must meet its constraints this much better than a plain one: one that
+/// merely comes near them is in a dimension where they cannot be met.
+constexpr double kPolishedMargin = 0.02;
+/// Nor may a leaf grow by more than this. Products of long points with short gradients stay as they
+/// are, while those of the gradients vanish, which would make any gradients look orthogonal.
+constexpr double kMostGrowth = 30;
+
+/// About how many nanoseconds a solve takes with so many rows and a block of this size.
+double solve_work(int iterations, double rows, double block) {
+  return iterations * (1e5 + (std::pow(rows, 3) / 3 + 30 * std::pow(block, 3)) / 25);
+}
+
+}  // namespace
+
+Solution solve_again(const Solution& earlier, Statement statement, EngineOptions options,
+                     Budget& budget) {
+  options.user = earlier.options;
+  options.user.time_limit = std::max(budget.seconds_left(), 1e-9);
+  options.user.callback = [&](const Progress& /*progress*/) { return !budget.stopped(); };
+  return solve_statement(std::make_shared<const Statement>(std::move(statement)), options);
+}
+
+Search::Search(const Solution& solution, const InstanceOptions& options, bool at_least,
+               Budget& budget)
+    : solution_(solution),
+      statement_(*solution.statement),
+      reduce_dimension_(options.reduce_dimension),
+      budget_(budget),
+      constraints_(statement_, solution.options),
+      judge_(constraints_, solution, options.tolerance, at_least),
+      polisher_(constraints_, judge_, solution, budget) {}
+
+std::optional<Candidate> Search::run() {
+  const double leaves = std::ssize(statement_.leaves);
+  const double work = kLeastSearchWork + solve_work(solution_.iterations, 0, leaves);
+  budget_.grant(work);
+  const Candidate guide = offer_solution(solution_);
+  const Column norms = (best_ ? *best_ : guide).leaves.colwise().norm();
+  typical_ = typical_norms(statement_, norms);
+  reach_ = kMostGrowth * typical_.cwiseMax(norms);
+
+  if (reduce_dimension_) {
+    descend_from(guide);
+    try_projections(guide);
+    reweight_trace(guide);
+  }
+  if (!best_) {
+    budget_.grant(work);
+    offer_polished(guide);
+  }
+  if (!best_) reweight_trace(guide);
+  if (best_) normalize();
+  return best_;
+}
+
+int Search::best_dimension() const {
+  return best_ ? best_->dimension() : static_cast<int>(statement_.leaves.size()) + 2;
+}
+
+bool Search::offer(const Candidate& candidate) {
+  const Verdict verdict = judge_(candidate);
+  if (std::max(verdict.infeasibility, verdict.shortfall) <
+      std::max(nearest_.infeasibility, nearest_.shortfall)) {
+    nearest_ = verdict;
+  }
+  if (verdict.holds() && candidate.dimension() < best_dimension()) best_ = candidate;
+  return verdict.holds();
+}
+
+bool Search::offer_polished(const Candidate& start) {
+  if (!polisher_.affords(start.dimension())) return false;
+  const Candidate polished = polisher_(start, typical_);
+  if (best_) {
+    const bool grew = (polished.leaves.colwise().norm().transpose().array() > reach_.array()).any();
+    if (grew || judge_(polished).infeasibility > kPolishedMargin) return false;
+  }
+  return offer(polished);
+}
+
+Candidate Search::offer_solution(const Solution& solution) {
+  std::vector<Candidate> candidates = completions(solution);
+  for (const Candidate& candidate : candidates) {
+    if (!offer(candidate)) continue;
+    for (int low = 0, high = candidate.dimension(); high - low > 1 && !budget_.stopped();) {
+      const int middle = (low + high) / 2;
+      (offer(truncated(candidate, middle)) ? high : low) = middle;
+    }
+    break;
+  }
+  return std::move(candidates.front());
+}
+
+/// Tries dimensions 1, 2, 3, 4, 6, 9, ... until one holds, then goes down one at a time.
+void Search::descend_from(const Candidate& guide) {
+  for (int d = 1; d < best_dimension() && d <= guide.dimension(); d = std::max(d + 1, d * 3 / 2)) {
+    if (offer_polished(truncated(guide, d))) break;
+  }
+  while (best_ && best_dimension() > 1 && polisher_.affords(best_dimension() - 1) &&
+         offer_polished(truncated(principal_axes(statement_, *best_), best_dimension() - 1))) {
+  }
+}
+
+/// A Gaussian projection keeps every product on average, and starts the polish somewhere new.
+void Search::try_projections(const Candidate& guide) {
+  std::mt19937 random(1);
+  std::normal_distribution<double> normal;
+  for (int failures = 0; failures < 6 && best_ && best_dimension() > 1; ++failures) {
+    const int dimension = best_dimension() - 1;
+    if (!polisher_.affords(dimension)) return;
+    const Candidate source = failures % 2 == 0 ? *best_ : guide;
+    Matrix projection(dimension, source.dimension());
+    for (double& entry : projection.reshaped()) entry = normal(random) / std::sqrt(dimension);
+    if (offer_polished({dense::product(projection, source.leaves), source.unknowns})) failures = -1;
+  }
+}
+
+/// The log-det heuristic (Fazel, Hindi and Boyd 2003): among the worst cases, minimise the trace of
+/// the Gram matrix G, reweighted by (G + 0.1 I)^-1 in the leaves' units.
+void Search::reweight_trace(Candidate guide) {
+  Statement held = statement_;
+  for (Measure& measure : held.measures) {
+    measure.value.constant -= judge_.goal() - 0.3 * judge_.leeway();
+    held.rows.push_back({{Origin::Kind::required, "worst case", -1, {}}, false, measure.value});
+  }
+  held.measures = {{"", {}}};
+  const auto leaves = std::ssize(statement_.leaves);
+  const auto per_unit = typical_.cwiseInverse().eval();
+  double work = solve_work(60, std::ssize(solution_.rows), leaves);
+
+  for (int round = 0; round < 6 && best_dimension() > 1 && budget_.allows(work); ++round) {
+    const Matrix scaled = guide.leaves * per_unit.asDiagonal();
+    const auto [values, vectors] = dense::spectrum(dense::inner_products(scaled, scaled));
+    const Matrix root =
+        per_unit.asDiagonal() * vectors * (values.array() + 0.1).rsqrt().matrix().asDiagonal();
+    const Matrix weights = -dense::outer_products(root, root);
+    const Solution solved =
+        solve_again(solution_, held,
+                    {.keep_whole_gram = true,
+                     .gram_objective = {weights.data(), weights.data() + weights.size()},
+                     .start_rows = solution_.rows},
+                    budget_);
+    work = solve_work(solved.iterations, std::ssize(solved.rows), leaves);
+    budget_.spend(work);
+    if (solved.gram.empty() ||
+        (solved.status != Status::optimal && solved.status != Status::inaccurate))
+      return;
+    guide = offer_solution(solved);
+    if (!reduce_dimension_ && best_) return;
+    descend_from(guide);
+  }
+}
+
+/// Polishes the best candidate if it holds only narrowly, and turns it to its principal axes. Where
+/// a model leaves the unit of length free, the longest position gets length 1.
+void Search::normalize() {
+  const auto replace_if_as_good = [&](const Candidate& candidate) {
+    const Verdict verdict = judge_(candidate);
+    const double bar = std::max(judge_(*best_).infeasibility, kPolishedMargin / 100);
+    if (verdict.holds() && verdict.infeasibility <= 1.01 * bar) best_ = candidate;
+  };
+  budget_.grant(kLeastSearchWork / 3);
+  if (judge_(*best_).infeasibility > 1e-4 && polisher_.affords(best_dimension())) {
+    replace_if_as_good(polisher_(*best_, typical_));
+  }
+
+  Candidate turned = principal_axes(statement_, *best_);
+  Column is_position(statement_.leaves.size());
+  for (int k = 0; k < is_position.size(); ++k) is_position[k] = statement_.leaves[k].is_position;
+  for (auto coordinate : turned.leaves.rowwise()) {
+    if (coordinate.dot(is_position) < 0) coordinate *= -1;
+  }
+  replace_if_as_good(turned);
+  if (!solution_.reduction.block_leaves.empty() || is_position.size() == 0) return;
+  const double length = (turned.leaves * is_position.asDiagonal()).colwise().norm().maxCoeff();
+  turned.leaves *=
+      (is_position.array() / length + (1 - is_position.array()) * length).matrix().asDiagonal();
+  replace_if_as_good(turned);
+}
+
+}  // namespace tightbound::pep::detail::search

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+
+#include "instance/polish.hpp"
+#include "tightbound/pep/instance.hpp"
+
+namespace tightbound::pep::detail::search {
+
+/// Solves a statement with the options of an earlier solve, within the caller's limits.
+[[nodiscard]] Solution solve_again(const Solution& earlier, Statement statement,
+                                   EngineOptions options, Budget& budget);
+
+/// Turns an optimal solution into vectors that hold, in as low a dimension as it can find.
+class Search {
+ public:
+  /// With `at_least`, the instance may exceed the solution's value.
+  Search(const Solution& solution, const InstanceOptions& options, bool at_least, Budget& budget);
+
+  /// Nothing, if no candidate passed the check.
+  [[nodiscard]] std::optional<Candidate> run();
+
+  [[nodiscard]] const Constraints& constraints() const { return constraints_; }
+  [[nodiscard]] const Judge& judge() const { return judge_; }
+  /// Of the candidate that came nearest to passing.
+  [[nodiscard]] const Verdict& nearest() const { return nearest_; }
+
+ private:
+  [[nodiscard]] int best_dimension() const;
+  /// Keeps a candidate if it holds and improves on the best.
+  bool offer(const Candidate& candidate);
+  bool offer_polished(const Candidate& start);
+  /// Offers the solution as it is, less the coordinates that it does not need. Returns the factor
+  /// from which lower dimensions are best tried.
+  Candidate offer_solution(const Solution& solution);
+  void descend_from(const Candidate& guide);
+  void try_projections(const Candidate& guide);
+  void reweight_trace(Candidate guide);
+  void normalize();
+
+  const Solution& solution_;
+  const Statement& statement_;
+  bool reduce_dimension_;
+  Budget& budget_;
+  Constraints constraints_;
+  Judge judge_;
+  Polisher polisher_;
+  Column typical_;  // the leaves' units
+  Column reach_;    // how long polishing may make each leaf
+  std::optional<Candidate> best_;
+  Verdict nearest_{0, INFINITY, INFINITY, INFINITY};
+};
+
+}  // namespace tightbound::pep::detail::search

@@ -1,0 +1,309 @@
+// Draws panels: the frame, the series, their notes and the legend.
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+#include "plot/axis.hpp"
+#include "plot/svg_text.hpp"
+#include "tightbound/pep/plot.hpp"
+
+namespace tightbound::pep {
+
+namespace {
+
+using detail::Axis;
+using detail::svg_text;
+using detail::text_width;
+using Style = Series::Style;
+
+// A panel's layout, in pixels.
+constexpr double kPanelWidth = 460;
+constexpr double kFrameLeft = 78;
+constexpr double kFrameTop = 30;
+constexpr double kFrameWidth = 360;
+constexpr double kFrameHeight = 270;
+constexpr double kFrameBottom = kFrameTop + kFrameHeight;
+constexpr double kFontSize = 12;
+constexpr double kLineHeight = 18;
+
+/// Okabe and Ito's colours, which stay apart for colour-blind readers, and a grey.
+constexpr std::array<const char*, 7> kPalette{"#0072b2", "#d55e00", "#009e73", "#000000",
+                                              "#cc79a7", "#e69f00", "#8c8c8c"};
+
+void check_series(const Series& series) {
+  if (series.y.size() != series.x.size() ||
+      (!series.notes.empty() && series.notes.size() != series.x.size())) {
+    throw std::invalid_argument(fmt::format("the series '{}' has {} x, {} y and {} notes",
+                                            series.label, series.x.size(), series.y.size(),
+                                            series.notes.size()));
+  }
+}
+
+bool is_drawn(const Panel& panel, const Series& series, std::size_t k) {
+  return std::isfinite(series.x[k]) && std::isfinite(series.y[k]) &&
+         (!panel.log_log || (series.x[k] > 0 && series.y[k] > 0));
+}
+
+Axis axis_for(const Panel& panel, Vector Series::*coordinate) {
+  double low = std::numeric_limits<double>::infinity();
+  double high = -low;
+  for (const Series& series : panel.series) {
+    check_series(series);
+    for (std::size_t k = 0; k < series.x.size(); ++k) {
+      if (!is_drawn(panel, series, k)) continue;
+      low = std::min(low, (series.*coordinate)[k]);
+      high = std::max(high, (series.*coordinate)[k]);
+    }
+  }
+  return {low, high, panel.log_log};
+}
+
+std::string svg_stroke(const std::string& path, Style style, const char* color) {
+  if (style == Style::markers || path.empty()) return {};
+  return fmt::format(
+      R"(<path d="{}" fill="none" stroke="{}" stroke-width="{}" stroke-linejoin="round"{}/>)"
+      "\n",
+      path, color, style == Style::thin ? 0.9 : 1.7,
+      style == Style::dashed ? R"( stroke-dasharray="6 4")" : "");
+}
+
+std::string svg_marker(double x, double y, Style style, const char* color, double radius = 3.2) {
+  if (style != Style::markers && style != Style::line_and_markers) return {};
+  return fmt::format(R"(<circle cx="{:.2f}" cy="{:.2f}" r="{}" fill="{}"/>)"
+                     "\n",
+                     x, y, radius, color);
+}
+
+class PanelDrawing {
+ public:
+  explicit PanelDrawing(const Panel& panel)
+      : panel_(panel), x_(axis_for(panel, &Series::x)), y_(axis_for(panel, &Series::y)) {
+    if (panel.equal_scales) {
+      x_.widen(y_.span() * kFrameWidth / kFrameHeight);
+      y_.widen(x_.span() * kFrameHeight / kFrameWidth);
+    }
+    draw_axes();
+    for (std::size_t index = 0; index < panel.series.size(); ++index) draw_series(index);
+    draw_notes();
+    draw_legend();
+  }
+
+  [[nodiscard]] const std::string& svg() const { return svg_; }
+  [[nodiscard]] double height() const { return height_; }
+
+ private:
+  /// The names of the points that fall on one spot.
+  struct Note {
+    double x;
+    double y;
+    std::vector<std::string> names;
+  };
+  struct Box {
+    double left;
+    double top;
+    double right;
+    double bottom;
+  };
+
+  [[nodiscard]] double column(double x) const { return kFrameLeft + kFrameWidth * x_.fraction(x); }
+  [[nodiscard]] double row(double y) const { return kFrameBottom - kFrameHeight * y_.fraction(y); }
+  [[nodiscard]] const char* color(std::size_t index) const {
+    const int chosen = panel_.series[index].color;
+    return kPalette[(chosen < 0 ? index : chosen) % kPalette.size()];
+  }
+
+  void draw_axes() {
+    std::string grid;
+    std::string marks;
+    for (const auto& [value, label] : x_.ticks()) {
+      const std::string start = fmt::format("M{:.2f} {}", column(value), kFrameBottom);
+      marks += start + (label.empty() ? "v2.5" : "v5");
+      if (!label.empty()) grid += start + fmt::format("V{}", kFrameTop);
+      svg_ += svg_text(column(value), kFrameBottom + 18, label, kFontSize - 1, "middle", 48);
+    }
+    for (const auto& [value, label] : y_.ticks()) {
+      const std::string start = fmt::format("M{} {:.2f}", kFrameLeft, row(value));
+      marks += start + (label.empty() ? "h-2.5" : "h-5");
+      if (!label.empty()) grid += start + fmt::format("h{}", kFrameWidth);
+      svg_ += svg_text(kFrameLeft - 8, row(value) + 4, label, kFontSize - 1, "end", 50);
+    }
+    svg_ += svg_stroke(grid, Style::thin, "#ebebeb");
+    svg_ += svg_stroke(marks + fmt::format("M{} {}h{}v{}H{}z", kFrameLeft, kFrameTop, kFrameWidth,
+                                           kFrameHeight, kFrameLeft),
+                       Style::thin, "#000000");
+
+    const double middle = kFrameLeft + kFrameWidth / 2;
+    svg_ += svg_text(middle, kFrameTop - 9, panel_.title, kFontSize + 1, "middle", kFrameWidth);
+    svg_ += svg_text(middle, kFrameBottom + 36, panel_.x_label, kFontSize, "middle", kFrameWidth);
+    svg_ += svg_text(-kFrameTop - kFrameHeight / 2, 16, panel_.y_label, kFontSize, "middle",
+                     kFrameHeight, "transform=\"rotate(-90)\"");
+  }
+
+  void draw_series(std::size_t index) {
+    const Series& series = panel_.series[index];
+    std::string path;
+    std::string markers;
+    for (std::size_t k = 0; k < series.x.size(); ++k) {
+      if (!is_drawn(panel_, series, k)) continue;
+      const double x = column(series.x[k]);
+      const double y = row(series.y[k]);
+      const bool joined = k > 0 && is_drawn(panel_, series, k - 1);
+      path += fmt::format("{}{:.2f} {:.2f}", joined ? 'L' : 'M', x, y);
+      markers += svg_marker(x, y, series.style, color(index), series.x.size() > 40 ? 2 : 3.2);
+      if (!series.notes.empty() && !series.notes[k].empty()) add_note(x, y, series.notes[k]);
+    }
+    svg_ += svg_stroke(path, series.style, color(index)) + markers;
+  }
+
+  void add_note(double x, double y, const std::string& name) {
+    const auto here = std::ranges::find_if(
+        notes_, [&](const Note& note) { return std::hypot(note.x - x, note.y - y) < 1.5; });
+    if (here == notes_.end()) {
+      notes_.push_back({x, y, {name}});
+    } else if (std::ranges::find(here->names, name) == here->names.end()) {
+      here->names.push_back(name);
+    }
+  }
+
+  /// Each note takes the first free corner of its point; the two ends of a run choose first.
+  void draw_notes() {
+    if (notes_.size() > 2) std::rotate(notes_.begin(), notes_.end() - 2, notes_.end());
+    std::vector<Box> taken;
+    for (const Note& note : notes_)
+      taken.push_back({note.x - 2, note.y - 2, note.x + 2, note.y + 2});
+    for (const auto& [x, y, names] : notes_) {
+      const std::string text = names.size() > 3 ? names.front() + ", …, " + names.back()
+                                                : fmt::format("{}", fmt::join(names, ", "));
+      const double width = std::min(text_width(text, kFontSize - 1), kFrameWidth / 2 - 8);
+      for (const auto& [left, top] : {std::pair{x + 5, y - 17},
+                                      {x - 5 - width, y + 5},
+                                      {x - 5 - width, y - 17},
+                                      {x + 5, y + 5}}) {
+        const Box box{left, top, left + width, top + kFontSize};
+        if (!is_free(box, taken)) continue;
+        taken.push_back({box.left - 3, box.top - 1, box.right + 3, box.bottom + 1});
+        svg_ += svg_text(left > x ? box.left : box.right, box.bottom - 2, text, kFontSize - 1,
+                         left > x ? "start" : "end", width);
+        break;
+      }
+    }
+  }
+
+  static bool is_free(const Box& box, const std::vector<Box>& taken) {
+    const auto meets = [&](const Box& other) {
+      return box.left < other.right && other.left < box.right && box.top < other.bottom &&
+             other.top < box.bottom;
+    };
+    return box.left >= kFrameLeft && box.right <= kFrameLeft + kFrameWidth &&
+           box.top >= kFrameTop && box.bottom <= kFrameBottom && std::ranges::none_of(taken, meets);
+  }
+
+  /// Below the axes, where it hides no data.
+  void draw_legend() {
+    constexpr double kSwatch = 24;
+    double x = kFrameLeft;
+    double y = kFrameBottom + 56;
+    for (std::size_t index = 0; index < panel_.series.size(); ++index) {
+      const Series& series = panel_.series[index];
+      if (series.label.empty()) continue;
+      const double width = kSwatch + 6 + text_width(series.label, kFontSize);
+      if (x > kFrameLeft && x + width > kPanelWidth) {
+        x = kFrameLeft;
+        y += kLineHeight;
+      }
+      svg_ += svg_stroke(fmt::format("M{:.1f} {}h{}", x, y, kSwatch), series.style, color(index));
+      svg_ += svg_marker(x + kSwatch / 2, y, series.style, color(index));
+      svg_ += svg_text(x + kSwatch + 6, y + 4, series.label, kFontSize, "start",
+                       kFrameWidth - kSwatch + 12);
+      x += width + 12;
+      height_ = y + kLineHeight;
+    }
+  }
+
+  const Panel& panel_;
+  Axis x_;
+  Axis y_;
+  std::vector<Note> notes_;
+  std::string svg_;
+  double height_ = kFrameBottom + 48;
+};
+
+std::string csv_text(const std::string& text) {
+  if (text.find_first_of(",\"\r\n") == std::string::npos) return text;
+  std::string quoted = "\"";
+  for (const char character : text) quoted.append(character == '"' ? 2 : 1, character);
+  return quoted + '"';
+}
+
+}  // namespace
+
+std::string to_svg(const std::vector<Panel>& panels, const std::string& title) {
+  if (panels.empty()) throw std::invalid_argument("a plot needs at least one panel");
+  const double width = kPanelWidth * (panels.size() > 1 ? 2 : 1);
+  std::string body = svg_text(width / 2, 22, title, kFontSize + 3, "middle", width - 16);
+  double top = title.empty() ? 0 : 30;
+  double bottom = top;
+  for (std::size_t index = 0; index < panels.size(); ++index) {
+    const bool starts_row = index % 2 == 0;
+    if (starts_row) top = bottom;
+    const PanelDrawing drawing(panels[index]);
+    body += fmt::format("<g transform=\"translate({} {})\">\n{}</g>\n",
+                        starts_row ? 0 : kPanelWidth, top, drawing.svg());
+    bottom = std::max(bottom, top + drawing.height());
+  }
+  return fmt::format(
+      R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" viewBox="0 0 {0} {1}" )"
+      R"(font-family="Helvetica, Arial, sans-serif">
+<rect width="{0}" height="{1}" fill="#ffffff"/>
+{2}</svg>
+)",
+      width, bottom, body);
+}
+
+std::string to_csv(const std::vector<Panel>& panels) {
+  std::string csv = "panel,series,x,y,note\n";
+  for (const Panel& panel : panels) {
+    for (const Series& series : panel.series) {
+      check_series(series);
+      for (std::size_t k = 0; k < series.x.size(); ++k) {
+        const bool gap = !std::isfinite(series.x[k]) || !std::isfinite(series.y[k]);
+        csv += fmt::format("{},{},{},{}\n", csv_text(panel.title), csv_text(series.label),
+                           gap ? "," : fmt::format("{},{}", series.x[k], series.y[k]),
+                           series.notes.empty() ? "" : csv_text(series.notes[k]));
+      }
+    }
+  }
+  return csv;
+}
+
+std::string plot_rate(const std::vector<int>& N, const Vector& values, const Vector& theory,
+                      const std::string& title) {
+  const Vector steps(N.begin(), N.end());
+  const auto sorted = [&](Series series) {
+    check_series(series);
+    std::vector<std::pair<double, double>> points;
+    for (std::size_t k = 0; k < N.size(); ++k) points.emplace_back(series.x[k], series.y[k]);
+    std::ranges::stable_sort(points, {}, &std::pair<double, double>::first);
+    for (std::size_t k = 0; k < N.size(); ++k) std::tie(series.x[k], series.y[k]) = points[k];
+    return series;
+  };
+  const auto is_finite = [](double value) { return std::isfinite(value); };
+  Panel panel{title, "iterations N", "worst case"};
+  panel.log_log = std::ranges::none_of(values, [](double value) { return value <= 0; });
+  panel.series.push_back(sorted({"computed worst case", steps, values, Style::line_and_markers}));
+  if (std::ranges::any_of(theory, is_finite)) {
+    panel.series.push_back(sorted({"theory", steps, theory, Style::dashed}));
+  }
+  if (const auto missing = values.size() - std::ranges::count_if(values, is_finite); missing > 0) {
+    panel.x_label += fmt::format(" (no finite value for {} of {})", missing, values.size());
+  }
+  return to_svg({panel});
+}
+
+}  // namespace tightbound::pep
