@@ -10,8 +10,8 @@
 
 namespace tightbound::pep {
 
-using methods::iterate;
-using methods::mix;
+using catalogue::iterate;
+using catalogue::mix;
 
 namespace {
 
@@ -40,7 +40,7 @@ std::vector<Rational> iga_weights(const IgaSettings& settings) {
         "t must be one number or at least N = " + std::to_string(settings.N) + ", but it has " +
         std::to_string(settings.t.size()));
   }
-  const std::vector<double> t = methods::nesterov_sequence(settings.N, settings.t0.to_double());
+  const std::vector<double> t = catalogue::nesterov_sequence(settings.N, settings.t0.to_double());
   std::vector<Rational> weights;
   for (int k = 0; k < settings.N; ++k) {
     if (settings.t.empty()) {
@@ -121,14 +121,16 @@ Method iga(const IgaSettings& settings) {
   const Point minimizer = objective.minimizer();
   Point x = model.point("x0");
   Point z = x;
-  model.initial_condition(bregman_divergence(h, minimizer, x) + f(x) - f(minimizer) <= 1);
+  // This states that x0 is in the set. Otherwise f(x0) - f* could cancel the divergence.
+  const Scalar first_value = objective(x);
+  model.initial_condition(bregman_divergence(h, minimizer, x) + first_value - f(minimizer) <= 1);
   for (int k = 0; k < N; ++k) {
     const Point y = iterate(mix(x, z, weights[k]), k, "y");
     z = bregman_gradient_step(kernel, h.gradient(z), f.gradient(y), step / weights[k]).point;
     x = iterate(mix(x, z, weights[k]), k + 1);
     iterate(z, k + 1, "z");
   }
-  model.measure(objective(x) - objective(minimizer));
+  model.measure(f(x) - f(minimizer));
 
   Method method{.model = model, .N = N};
   method.parameters = {{"L", L.to_string()}, {"step", step.to_string()}};

@@ -8,7 +8,7 @@
 
 #include "tightbound/pep/algebra.hpp"
 
-namespace tightbound::pep::methods {
+namespace tightbound::pep::catalogue {
 
 /// Names `x` as an iterate, such as "x3", and returns it.
 inline Point iterate(const Point& x, int t, const std::string& letter = "x") {
@@ -38,7 +38,39 @@ inline Point iterate(const Point& x, int t, const std::string& letter = "x") {
   return theta;
 }
 
+/// The momenta (l_t - 1) / l_{t+1} of the fast gradient method, for t < n.
+[[nodiscard]] inline std::vector<Rational> nesterov_momenta(int n) {
+  const std::vector<double> l = nesterov_sequence(n);
+  std::vector<Rational> momenta(n);
+  for (int t = 0; t < n; ++t) {
+    momenta[t] = (l[t] - 1) / l[t + 1];
+  }
+  return momenta;
+}
+
+/// Their rational stand-ins t / (t + 3).
+[[nodiscard]] inline std::vector<Rational> simple_momenta(int n) {
+  std::vector<Rational> momenta(n);
+  for (int t = 0; t < n; ++t) {
+    momenta[t] = Rational(t, t + 3);
+  }
+  return momenta;
+}
+
+/// Runs x_{t+1} = step(y_t) and y_{t+1} = x_{t+1} + momenta[t] (x_{t+1} - x_t) from y_0 = x_0, and
+/// returns the last x.
+template <class Step>
+[[nodiscard]] Point accelerate(Point x, const std::vector<Rational>& momenta, const Step& step) {
+  Point y = x;
+  for (int t = 0; t < std::ssize(momenta); ++t) {
+    const Point next = iterate(step(iterate(y, t, "y")), t + 1);
+    y = mix(next, x, -momenta[t]);
+    x = next;
+  }
+  return x;
+}
+
 /// The root in (0, 1) of a^2 = (1 - a) p.
 [[nodiscard]] inline double estimate_weight(double p) { return 2 / (1 + std::sqrt(1 + 4 / p)); }
 
-}  // namespace tightbound::pep::methods
+}  // namespace tightbound::pep::catalogue

@@ -67,7 +67,7 @@ struct IgaSettings {
   Rational t0 = 1;
   /// If not empty, the sequence itself: one number for a constant, or at least N.
   std::vector<Rational> t{};
-  /// Minimises over a closed convex set, which holds xN and need not hold x0.
+  /// Minimises over a closed convex set, which holds x0.
   bool constrained = false;
 };
 [[nodiscard]] Method iga(const IgaSettings& settings);

@@ -1,0 +1,268 @@
+#include "methods/arguments.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+
+#include "classes/checks.hpp"
+
+namespace tightbound::pep::catalogue {
+namespace {
+
+std::string lowercase(std::string text) {
+  std::ranges::transform(text, text.begin(), [](unsigned char c) { return std::tolower(c); });
+  return text;
+}
+
+std::string trimmed(const std::string& text, const char* margin = " \t") {
+  const std::size_t first = text.find_first_not_of(margin);
+  return first == std::string::npos ? ""
+                                    : text.substr(first, text.find_last_not_of(margin) + 1 - first);
+}
+
+std::string joined(const std::vector<std::string>& words) {
+  std::string text;
+  for (const std::string& word : words) {
+    text += (text.empty() ? "" : ", ") + word;
+  }
+  return text;
+}
+
+std::size_t edit_distance(const std::string& a, const std::string& b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+bool means_infinity(const std::string& text) {
+  return lowercase(text) == "inf" || lowercase(text) == "infinity";
+}
+
+Rational parse_number(const std::string& key, const std::string& text) {
+  check::that(!means_infinity(text), key, "finite", Extended::infinity());
+  Rational value;
+  try {
+    value = Rational::parse(text);
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument(key + ": " + error.what());
+  }
+  // Squares and products of parameters must stay within the range of a double.
+  if (const double size = std::abs(value.to_double());
+      value != 0 && (size > 1e50 || size < 1e-50)) {
+    throw std::invalid_argument(key + " must be 0 or between 1e-50 and 1e50 in size, but it is " +
+                                text);
+  }
+  return value;
+}
+
+int whole_number(const std::string& key, const Rational& value, int least, int most) {
+  const bool in_range = value >= least && value <= most;
+  const int rounded = in_range ? static_cast<int>(value.to_double()) : least;
+  check::that(value == rounded, key,
+              "a whole number from " + std::to_string(least) + " to " + std::to_string(most),
+              value);
+  return rounded;
+}
+
+}  // namespace
+
+std::string suggestion(const std::string& typed, const std::vector<std::string>& known) {
+  const std::string word = lowercase(typed);
+  std::string nearest;
+  std::size_t least = std::max<std::size_t>(word.size() / 2, 1) + 1;
+  for (const std::string& candidate : known) {
+    std::size_t distance = edit_distance(word, lowercase(candidate));
+    if (word.size() >= 3 && candidate.find(word) != std::string::npos) {
+      distance = std::min<std::size_t>(distance, 1);  // a part of a longer name
+    }
+    if (distance < least || (distance == least && candidate.size() < nearest.size())) {
+      least = distance;
+      nearest = candidate;
+    }
+  }
+  return nearest.empty() ? "" : "; did you mean '" + nearest + "'?";
+}
+
+Arguments::Arguments(const MethodInfo& method, int largest_n, std::optional<int> N,
+                     const std::vector<std::string>& settings)
+    : method_(method), largest_n_(largest_n), n_(method.default_N.value_or(1)) {
+  if (N) {
+    set_n(*N);
+  }
+  for (const std::string& setting : settings) {
+    set(setting);
+  }
+}
+
+void Arguments::set_n(int n) {
+  if (!method_.default_N) {
+    check::that(n == 1, "N", "1 or left out, as " + method_.name + " models a single step", n);
+  }
+  check::that(n >= 1 && n <= largest_n_, "N",
+              "from 1 to " + std::to_string(largest_n_) + " for " + method_.name, n);
+  if (n_is_set_ && n != n_) {
+    throw std::invalid_argument("N is given twice, as " + std::to_string(n_) + " and as " +
+                                std::to_string(n));
+  }
+  n_ = n;
+  n_is_set_ = true;
+}
+
+void Arguments::set(const std::string& setting) {
+  const std::size_t equals = setting.find('=');
+  if (equals == std::string::npos) {
+    throw std::invalid_argument("the setting '" + setting + "' is not of the form KEY=VALUE");
+  }
+  const std::string key = trimmed(setting.substr(0, equals));
+  const std::string value = trimmed(setting.substr(equals + 1));
+  std::vector<std::string> keys;
+  for (const MethodParameter& parameter : method_.parameters) {
+    keys.push_back(parameter.name);
+  }
+  if (method_.default_N) {
+    keys.emplace_back("n");
+  }
+  if (std::ranges::find(keys, key) == keys.end()) {
+    const std::string hint = suggestion(key, keys);
+    throw std::invalid_argument(method_.name + " has no parameter '" + key + "'" +
+                                (hint.empty() ? "." : hint) + " It takes " + joined(keys));
+  }
+  if (key == "n") {
+    set_n(whole_number(key, parse_number(key, value), 1, largest_n_));
+  } else if (const auto [earlier, is_new] = set_.emplace(key, value); earlier->second != value) {
+    throw std::invalid_argument(key + " is given twice, as " + earlier->second + " and as " +
+                                value);
+  }
+}
+
+const std::string& Arguments::text(const std::string& key) {
+  if (is_set(key)) {
+    return read_[key] = set_.at(key);
+  }
+  const auto parameter = std::ranges::find(method_.parameters, key, &MethodParameter::name);
+  if (parameter == method_.parameters.end()) {
+    throw std::logic_error(method_.name + " reads the undeclared parameter " + key);
+  }
+  return read_[key] = parameter->default_value;
+}
+
+Rational Arguments::number(const std::string& key, const Fallback& fallback) {
+  if (fallback && !is_set(key)) {
+    read_[key] = fallback->to_string();
+    return *fallback;
+  }
+  return parse_number(key, text(key));
+}
+
+Rational Arguments::positive(const std::string& key, const Fallback& fallback) {
+  Rational value = number(key, fallback);
+  check::positive(key, value);
+  return value;
+}
+
+Rational Arguments::nonnegative(const std::string& key, const Fallback& fallback) {
+  Rational value = number(key, fallback);
+  check::nonnegative(key, value);
+  return value;
+}
+
+Rational Arguments::fraction(const std::string& key, bool below_one) {
+  Rational value = nonnegative(key);
+  check::that(below_one ? value < 1 : value <= 1, key, below_one ? "below 1" : "at most 1", value);
+  return value;
+}
+
+Extended Arguments::bound(const std::string& key) {
+  return means_infinity(text(key)) ? Extended::infinity() : Extended(nonnegative(key));
+}
+
+int Arguments::integer(const std::string& key, int least, int most) {
+  return whole_number(key, number(key), least, most);
+}
+
+Curvature Arguments::curvature(const std::string& mu, const std::string& L) {
+  Curvature bounds{nonnegative(mu), positive(L)};
+  check::that(bounds.mu < bounds.L, mu, "less than " + L + " = " + bounds.L.to_string(), bounds.mu);
+  return bounds;
+}
+
+Curvature Arguments::strong_curvature() {
+  positive("mu");
+  return curvature();
+}
+
+std::string Arguments::choice(const std::string& key, const std::vector<std::string>& choices) {
+  std::string value = lowercase(text(key));
+  if (std::ranges::find(choices, value) == choices.end()) {
+    throw std::invalid_argument(key + " must be one of " + joined(choices) + ", but it is '" +
+                                text(key) + "'");
+  }
+  return value;
+}
+
+bool Arguments::flag(const std::string& key) {
+  const std::string value = choice(key, {"true", "false", "1", "0"});
+  return value == "true" || value == "1";
+}
+
+std::vector<Rational> Arguments::positive_list(const std::string& key) {
+  std::string list = trimmed(text(key), "[] \t");
+  if (list.find(',') == std::string::npos) {
+    std::ranges::replace(list, ' ', ',');  // as in [1 2 10]
+  }
+  std::vector<Rational> values;
+  for (std::size_t first = 0; first <= list.size();) {
+    const std::size_t comma = std::min(list.find(',', first), list.size());
+    values.push_back(parse_number(key, trimmed(list.substr(first, comma - first))));
+    check::positive("each entry of " + key, values.back());
+    first = comma + 1;
+  }
+  return values;
+}
+
+std::vector<Rational> Arguments::schedule(const std::string& key) {
+  const std::vector<Rational> pattern = positive_list(key);
+  const int length = static_cast<int>(pattern.size());
+  if (!n_is_set_) {
+    set_n(length);
+  } else if (length != n_ && length > 1) {
+    note_ = key + " has " + std::to_string(length) + " entries, and is " +
+            (length < n_ ? "repeated" : "cut") + " to N = " + std::to_string(n_);
+  }
+  std::vector<Rational> values(n_);
+  for (int t = 0; t < n_; ++t) {
+    values[t] = pattern[t % length];
+  }
+  return values;
+}
+
+void Arguments::round_n(int n, const std::string& reason) {
+  if (n != n_) {
+    note_ =
+        "N = " + std::to_string(n_) + " is rounded down to " + std::to_string(n) + ": " + reason;
+    n_ = n;
+  }
+}
+
+void Arguments::describe(Method& method) const {
+  method.N = n_;
+  method.note = note_;
+  method.parameters.clear();
+  for (const MethodParameter& parameter : method_.parameters) {
+    if (const auto value = read_.find(parameter.name); value != read_.end()) {
+      method.parameters.emplace_back(*value);
+    }
+  }
+}
+
+}  // namespace tightbound::pep::catalogue
