@@ -26,6 +26,7 @@ include(cmake/Targets.cmake)
 include(third_party/dependencies.cmake)
 
 add_subdirectory(solver)
+add_subdirectory(checker)
 add_subdirectory(pep)
 if(TIGHTBOUND_BUILD_APPS)
   add_subdirectory(apps)

@@ -4,8 +4,9 @@ add_library(tightbound::pep ALIAS tightbound_pep)
 tightbound_configure(tightbound_pep)
 target_include_directories(tightbound_pep
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
-  PRIVATE src)
+  PRIVATE src ../checker/src)
 target_link_libraries(tightbound_pep
   PUBLIC tightbound::solver ${TIGHTBOUND_GMP}
-  PRIVATE ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE} OpenMP::OpenMP_CXX fmt::fmt
+  PRIVATE tightbound::checker
+          ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE} OpenMP::OpenMP_CXX fmt::fmt
           $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -20,9 +21,11 @@ struct Certificate {
   explicit operator bool() const { return !json.empty(); }
 };
 
-/// Certifies an `optimal` or `unbounded` result; any other gets a reason. It may solve the model
-/// again a few times, with the options of the first solve.
-[[nodiscard]] Certificate certify(const Result& result);
+/// Certifies an `optimal` or `unbounded` result; any other gets a reason. It may solve again a few
+/// times, under the limits of the first solve. `keep_going` is called often, on the calling thread;
+/// returning false stops the search.
+[[nodiscard]] Certificate certify(const Result& result,
+                                  const std::function<bool()>& keep_going = {});
 
 struct Verdict {
   bool valid = false;

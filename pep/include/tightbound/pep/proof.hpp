@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -33,9 +34,10 @@ struct Proof {
   std::string latex;
 };
 
-/// A proof of the result's upper bound that uses few inequalities. It may solve the model again a
-/// few times, with the options of the first solve. Throws std::invalid_argument unless the result's
-/// status is `optimal`.
-[[nodiscard]] Proof prove(const Result& result);
+/// A proof of the result's upper bound that uses few inequalities. It may solve again a few times,
+/// under the limits of the first solve. `keep_going` is called often, on the calling thread; once
+/// it returns false, the sparsest proof so far is returned. Throws std::invalid_argument unless the
+/// result's status is `optimal`.
+[[nodiscard]] Proof prove(const Result& result, const std::function<bool()>& keep_going = {});
 
 }  // namespace tightbound::pep

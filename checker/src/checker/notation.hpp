@@ -1,0 +1,47 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "checker/document.hpp"
+
+namespace tightbound::checker {
+
+/// Writes a statement as mathematics. A certificate's own names are plain words, all different.
+/// Every other symbol, such as f'(x0), is made here from the sample that it stands for, so that no
+/// name can suggest a fact that the theorem does not state.
+class Notation {
+ public:
+  using NumberWriter = std::function<std::string(const Number&)>;
+
+  /// Numbers are written exactly, unless `write` is given. The statement must outlive this.
+  explicit Notation(const Statement& statement, NumberWriter write = {});
+
+  [[nodiscard]] std::string vectors(const Combination& terms) const;
+  [[nodiscard]] std::string expression(const Expression& expression) const;
+  [[nodiscard]] std::string constraint(const Constraint& constraint) const;
+  /// The measure, or the least of them.
+  [[nodiscard]] std::string measure() const;
+  /// What the function is, as in "a monotone operator".
+  [[nodiscard]] std::string class_of(const Function& function) const;
+  [[nodiscard]] std::string terms_of(const Sum& sum) const;
+  /// The equations that define vectors and tie samples to them, as "x1 = x0 - f'(x0)".
+  [[nodiscard]] std::vector<std::string> definitions() const;
+  /// The whole claim: that the measure is at most the bound, or with no bound that it has none.
+  [[nodiscard]] std::string theorem(const std::optional<Number>& bound) const;
+
+ private:
+  void name_samples();
+  void append(std::string& text, const Number& weight, const std::string& symbol) const;
+  [[nodiscard]] std::string parameter(const Function& function, const std::string& name) const;
+
+  const Statement& statement_;
+  NumberWriter write_;
+  std::vector<std::string> vector_names_;
+  std::vector<std::string> scalar_names_;
+  std::vector<std::string> ties_;
+};
+
+}  // namespace tightbound::checker

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <utility>
+
+#include "checker/algebra.hpp"
+#include "checker/classes.hpp"
+
+namespace tightbound::checker {
+
+/// Below, i and j are places in the citation's list of samples.
+class Site {
+ public:
+  Site(Conditions& owner, const Citation& citation) : owner_(owner), citation_(citation) {}
+
+  [[nodiscard]] const Function& function() const {
+    return owner_.statement_.functions[citation_.function];
+  }
+  [[nodiscard]] const Function& partner() const {
+    return owner_.statement_.functions[function().partner.value()];
+  }
+  [[nodiscard]] int count() const { return static_cast<int>(citation_.samples.size()); }
+  [[nodiscard]] int index(int i) const { return citation_.samples.at(i); }
+  [[nodiscard]] int block(int k) const { return citation_.blocks.at(k); }
+  [[nodiscard]] const Sample& sample(int i) const { return function().samples[index(i)]; }
+
+  [[nodiscard]] bool has(const std::string& name) const {
+    return function().parameters.contains(name);
+  }
+  /// A parameter, or 0 if it is absent.
+  Number operator[](const std::string& name) const {
+    return has(name) ? function().parameters.at(name) : 0;
+  }
+
+  [[nodiscard]] Combination vector(int v) const {
+    return owner_.statement_.vectors[v].is_zero() ? Combination{} : Combination{{v, 1}};
+  }
+  [[nodiscard]] Combination x(int i) const { return vector(sample(i).point); }
+  [[nodiscard]] Combination g(int i) const { return vector(sample(i).gradient); }
+  [[nodiscard]] Expression f(int i) const {
+    return sample(i).value ? scalar(*sample(i).value) : Expression{};
+  }
+  [[nodiscard]] Combination dx(int i = 0, int j = 1) const { return x(i) - x(j); }
+  [[nodiscard]] Combination dg(int i = 0, int j = 1) const { return g(i) - g(j); }
+  [[nodiscard]] Expression bregman(int i = 0, int j = 1) const {
+    return f(i) - f(j) - dot(g(j), dx(i, j));
+  }
+  /// The function's point, or the origin if it has none.
+  [[nodiscard]] Combination point() const {
+    return function().point ? vector(*function().point) : Combination{};
+  }
+
+  void require(bool holds, const char* fault) const {
+    if (!holds) {
+      throw Invalid("the condition " + citation_.condition + " of " + function().name + " " +
+                    fault);
+    }
+  }
+  void require_stationary(int i) const {
+    require(g(i).empty(), "needs a sample whose gradient is the zero vector");
+  }
+
+  [[nodiscard]] Expression auxiliary(int tag) const {
+    auto& known = owner_.auxiliaries_;
+    const int next = static_cast<int>(owner_.statement_.scalars.size() + known.size());
+    return scalar(
+        known.try_emplace({citation_.function, citation_.samples, citation_.blocks, tag}, next)
+            .first->second);
+  }
+
+  /// The constraint that [entry(i, j)] is PSD, where an entry is a sum of `terms` inner products.
+  template <class Entry>
+  [[nodiscard]] Constraint matrix(int size, Entry entry, int terms = 1) const {
+    require(size > 0, "needs more samples");
+    meter().store(std::uint64_t(size) * size, std::uint64_t{256} * terms);
+    Constraint result{Relation::psd, size};
+    for (int i = 0; i < size; ++i) {
+      for (int j = 0; j < size; ++j) {
+        result.entries.push_back(entry(i, j));
+      }
+    }
+    return result;
+  }
+
+  [[nodiscard]] Meter& meter() const { return owner_.meter_; }
+
+ private:
+  Conditions& owner_;
+  const Citation& citation_;
+};
+
+inline Constraint nonnegative(Expression slack) {
+  return {Relation::nonnegative, 1, {std::move(slack)}};
+}
+inline Constraint zero(Expression slack) { return {Relation::zero, 1, {std::move(slack)}}; }
+
+}  // namespace tightbound::checker

@@ -1,0 +1,57 @@
+#pragma once
+
+// From a solve's multipliers to a proof in exact numbers.
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "proof/search.hpp"
+
+namespace tightbound::pep::proofs {
+
+/// Floating-point weights, and a face on which they lie.
+struct Sketch {
+  Face face;
+  Weights weights;
+};
+
+/// Exact weights. The squares are on the block of `kernel`, and what they leave of S there is
+/// diagonally dominant.
+struct Argument {
+  std::vector<Number> weights;
+  Kernel kernel;
+  std::vector<checker::Square> squares;
+  bool is_tight = false;  // the squares leave nothing, and the bound is the best
+};
+
+/// Optimal weights on few rows.
+[[nodiscard]] Sketch sparse_sketch(const Dual& dual, Solver& solver);
+/// The solve's own weights, without the rows whose weight is noise.
+[[nodiscard]] Sketch solved_sketch(const Dual& dual);
+/// Leaves out the rows whose weight is below `threshold`, relative to the largest.
+void drop_light_rows(const Dual& dual, Sketch& sketch, double threshold);
+
+/// Whether the model's numbers are short enough for its best proof to have short ones.
+[[nodiscard]] bool has_short_numbers(const Dual& dual);
+/// The best bound itself, where simple fractions near the sketch prove it.
+[[nodiscard]] std::optional<Argument> snapped_argument(const Dual& dual, const Sketch& sketch);
+
+/// A bound slightly above the best, by weights in the relative interior of all proofs. Sets
+/// `reason` if there is none.
+[[nodiscard]] std::optional<Argument> interior_argument(const Dual& dual, Solver& solver,
+                                                        std::string& reason);
+
+[[nodiscard]] Number exact_bound(const Dual& dual, const std::vector<Number>& weights);
+/// The weights of each inequality, row by row; empty where all are zero.
+[[nodiscard]] std::vector<std::vector<Number>> weights_by_inequality(
+    const Dual& dual, const std::vector<Number>& weights);
+[[nodiscard]] checker::Document as_document(const Dual& dual, const Argument& argument);
+
+/// A document for an unbounded solution. Sets `reason` if there is none.
+[[nodiscard]] std::optional<checker::Document> ray_document(const detail::Solution& solution,
+                                                            std::string& reason);
+
+[[nodiscard]] std::string to_json(const checker::Document& document);
+
+}  // namespace tightbound::pep::proofs

@@ -1,0 +1,111 @@
+#include <algorithm>
+
+#include "proof/argument.hpp"
+
+namespace tightbound::pep::proofs {
+namespace {
+
+constexpr std::size_t most_bound_digits = 100;
+
+// Scales a combination to integers, and returns the factor.
+Number clear_denominators(Combination& terms) {
+  mpz_class multiple = 1;
+  for (const Term& term : terms) {
+    multiple = lcm(multiple, term.weight.get_den());
+  }
+  terms = Number(multiple) * std::move(terms);
+  return multiple;
+}
+
+void add_hypothesis(checker::Document& document, const std::string& name,
+                    checker::Constraint constraint, std::vector<Number> weights) {
+  std::vector<checker::Hypothesis>& hypotheses = document.statement.hypotheses;
+  if (!weights.empty()) {
+    document.proof.terms.push_back({static_cast<int>(hypotheses.size()), {}, std::move(weights)});
+  }
+  hypotheses.push_back({as_label(name), std::move(constraint)});
+}
+
+// A value that was pinned at zero cancels by itself, unless the caller's doubles miss by a
+// rounding.
+void add_pins(const Dual& dual, const Argument& argument, checker::Document& document) {
+  std::map<int, Number> residuals;
+  for (std::size_t k = 0; k < argument.weights.size(); ++k) {
+    for (const Term& term : dual.rows()[k].slack.scalars) {
+      if (place_in(dual.pinned_scalars(), term.index) >= 0) {
+        residuals[term.index] += argument.weights[k] * term.weight;
+      }
+    }
+  }
+  for (const auto& [index, residual] : residuals) {
+    if (residual != 0) {
+      add_hypothesis(document, "pin: a shift of values changes the model by a rounding",
+                     {Relation::zero, 1, {checker::scalar(index)}}, {-residual});
+    }
+  }
+}
+
+}  // namespace
+
+Number exact_bound(const Dual& dual, const std::vector<Number>& weights) {
+  Number sum;
+  for (std::size_t k = 0; k < weights.size(); ++k) {
+    sum += weights[k] * dual.rows()[k].slack.constant;
+  }
+  return sum;
+}
+
+std::vector<std::vector<Number>> weights_by_inequality(const Dual& dual,
+                                                       const std::vector<Number>& weights) {
+  std::vector<std::vector<Number>> result(dual.inequalities().size());
+  for (std::size_t k = 0; k < weights.size(); ++k) {
+    const Row& row = dual.rows()[k];
+    if (row.inequality < 0 || weights[k] == 0) {
+      continue;
+    }
+    const int size = dual.inequalities()[row.inequality].constraint.size;
+    std::vector<Number>& matrix = result[row.inequality];
+    matrix.resize(std::size_t(size) * size);
+    matrix[row.i * size + row.j] += weights[k];
+    if (row.i != row.j) {
+      matrix[row.j * size + row.i] += row.weight == Row::Weight::free ? -weights[k] : weights[k];
+    }
+  }
+  return result;
+}
+
+checker::Document as_document(const Dual& dual, const Argument& argument) {
+  const Number bound = exact_bound(dual, argument.weights);
+  checker::Document document{dual.statement(), bound};
+  if (!argument.is_tight || !is_short(bound, most_bound_digits)) {
+    document.bound = rounded_up(bound);
+  }
+  checker::BoundProof& proof = document.proof;
+  proof.measure_weights.assign(argument.weights.begin(),
+                               argument.weights.begin() + std::ssize(dual.statement().measures));
+  std::vector<std::vector<Number>> weights = weights_by_inequality(dual, argument.weights);
+  for (std::size_t k = 0; k < weights.size(); ++k) {
+    const Inequality& inequality = dual.inequalities()[k];
+    if (inequality.citation && !weights[k].empty()) {
+      proof.terms.push_back({std::nullopt, *inequality.citation, std::move(weights[k])});
+    } else if (!weights[k].empty() || inequality.is_initial_condition) {
+      add_hypothesis(document, inequality.name, inequality.constraint, std::move(weights[k]));
+    }
+  }
+  add_pins(dual, argument, document);
+  // A row of zeros is diagonally dominant, and so is all of S if it is zero.
+  for (Combination vector : argument.kernel.vectors) {
+    if (vector.size() > 1 && !argument.squares.empty()) {
+      clear_denominators(vector);
+      proof.null_vectors.push_back(std::move(vector));
+    }
+  }
+  for (checker::Square square : argument.squares) {
+    const Number factor = clear_denominators(square.vector);
+    square.weight /= factor * factor;
+    proof.squares.push_back(std::move(square));
+  }
+  return document;
+}
+
+}  // namespace tightbound::pep::proofs

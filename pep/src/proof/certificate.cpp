@@ -1,0 +1,81 @@
+#include "tightbound/pep/certificate.hpp"
+
+#include <algorithm>
+
+#include "proof/argument.hpp"
+#include "tightbound/checker/check.hpp"
+
+namespace tightbound::pep {
+namespace {
+
+// Up to these sizes, a search for the exact best bound costs next to nothing.
+constexpr std::size_t most_snapped_block = 32;
+constexpr std::size_t most_snapped_rows = 400;
+
+std::optional<proofs::Argument> tight_argument(const proofs::Dual& dual, proofs::Solver& solver) {
+  const proofs::Face& face = dual.solved_face();
+  if (face.gram.block.empty() && face.matrices.empty()) {
+    return snapped_argument(dual, sparse_sketch(dual, solver));
+  }
+  if (face.gram.block.size() <= most_snapped_block && face.uses.size() <= most_snapped_rows &&
+      has_short_numbers(dual)) {
+    return snapped_argument(dual, solved_sketch(dual));
+  }
+  return std::nullopt;
+}
+
+Certificate checked(const checker::Document& document) {
+  std::string json = proofs::to_json(document);
+  const Verdict verdict = verify(json);
+  if (!verdict.valid) {
+    return {.reason = "the rounded proof fails its check: " + verdict.reason};
+  }
+  return {.json = std::move(json), .bound = verdict.bound};
+}
+
+Certificate certify_bound(const detail::Solution& solution, proofs::Solver& solver) {
+  const proofs::Dual dual(solution);
+  if (const auto argument = tight_argument(dual, solver)) {
+    if (Certificate certificate = checked(as_document(dual, *argument))) {
+      return certificate;
+    }
+  }
+  std::string reason;
+  if (const auto argument = interior_argument(dual, solver, reason)) {
+    return checked(as_document(dual, *argument));
+  }
+  return {.reason = solver.is_stopped() ? "the search was interrupted, or ran out of time or memory"
+                                        : reason};
+}
+
+}  // namespace
+
+Certificate certify(const Result& result, const std::function<bool()>& keep_going) {
+  if (result.status != Status::optimal && result.status != Status::unbounded) {
+    return {.reason = "only an optimal or unbounded result has one, and this is " +
+                      std::string(to_string(result.status))};
+  }
+  const detail::Solution& solution = detail::solution_of(result);
+  try {
+    if (result.status == Status::optimal) {
+      proofs::Solver solver(solution.options, keep_going);
+      return certify_bound(solution, solver);
+    }
+    std::string reason;
+    const auto document = proofs::ray_document(solution, reason);
+    return document ? checked(*document) : Certificate{.reason = reason};
+  } catch (const std::invalid_argument& limit) {  // of the format, on sizes and digits
+    return {.reason = limit.what()};
+  }
+}
+
+Verdict verify(std::string_view json) {
+  checker::Verdict verdict = checker::check(json);
+  Verdict result{verdict.valid, std::move(verdict.reason), {}, std::move(verdict.theorem)};
+  if (verdict.bound) {
+    result.bound = proofs::to_rational(checker::Number(*verdict.bound));
+  }
+  return result;
+}
+
+}  // namespace tightbound::pep

@@ -1,0 +1,396 @@
+#include "proof/dual.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace tightbound::pep::proofs {
+namespace {
+
+// A worst case below this cannot be told from zero, and its errors are absolute.
+constexpr double zero_value = 1e-9;
+
+std::vector<int> inexact_pins(const detail::Reduction& reduction) {
+  std::vector<int> leaves;
+  for (const detail::Pin& pin : reduction.pins) {
+    if (!pin.exact) {
+      leaves.push_back(pin.leaf);
+    }
+  }
+  return leaves;
+}
+
+Number coefficient(const Combination& terms, int index) {
+  const auto found = std::ranges::find(terms, index, &Term::index);
+  return found == terms.end() ? Number(0) : found->weight;
+}
+
+// Equations under construction, which get their terms in the order of the rows.
+class EquationSet {
+ public:
+  void add(std::pair<int, int> key, int row, const Number& weight) {
+    Combination& terms = equations_[key];
+    if (terms.empty() || terms.back().index != row) {
+      terms.push_back({row, weight});
+    } else {
+      terms.back().weight += weight;
+    }
+  }
+
+  void move_to(std::vector<Equation>& equations) {
+    for (auto& [key, terms] : equations_) {
+      std::erase_if(terms, [](const Term& term) { return term.weight == 0; });
+      if (!terms.empty()) {
+        equations.push_back({std::move(terms), 0});
+      }
+    }
+    equations_.clear();
+  }
+
+ private:
+  std::map<std::pair<int, int>, Combination> equations_;
+};
+
+Number value_at(const Combination& terms, const std::vector<Number>& values) {
+  Number sum;
+  for (const Term& term : terms) {
+    if (values[term.index] != 0) {
+      sum += term.weight * values[term.index];
+    }
+  }
+  return sum;
+}
+
+bool touches(const Combination& terms, const std::vector<Number>& values) {
+  return std::ranges::any_of(terms, [&](const Term& term) { return values[term.index] != 0; });
+}
+
+}  // namespace
+
+int place_in(const std::vector<int>& sorted, int index) {
+  const auto found = std::ranges::lower_bound(sorted, index);
+  return found != sorted.end() && *found == index ? static_cast<int>(found - sorted.begin()) : -1;
+}
+
+void Kernel::add(Combination vector) {
+  if (std::ranges::any_of(vector, [&](const Term& t) { return place_in(block, t.index) < 0; })) {
+    for (const Combination& earlier : vectors) {
+      const Number factor = coefficient(vector, earlier[0].index) / earlier[0].weight;
+      vector = merged(std::move(vector) - factor * earlier);
+    }
+  }
+  if (!vector.empty()) {
+    block.erase(block.begin() + place_in(block, vector[0].index));
+    vectors.push_back(std::move(vector));
+  }
+}
+
+Combination Kernel::lift(const Combination& form) const {
+  std::map<int, Number> known;
+  for (const Term& term : form) {
+    known[term.index] = term.weight;
+  }
+  Combination result = form;
+  for (auto vector = vectors.rbegin(); vector != vectors.rend(); ++vector) {
+    Number sum;
+    for (const Term& term : *vector) {
+      if (const auto found = known.find(term.index); found != known.end()) {
+        sum -= term.weight * found->second;
+      }
+    }
+    if (sum != 0) {
+      result.push_back({vector->front().index, sum / vector->front().weight});
+      known[result.back().index] = result.back().weight;
+    }
+  }
+  return result;
+}
+
+Coordinates::Coordinates(const std::vector<checker::Vector>& vectors, const std::vector<int>& block)
+    : size_(block.size()) {
+  for (int v = 0; v < std::ssize(vectors); ++v) {
+    rows_.push_back(of(vectors[v].equals.value_or(Combination{})));
+    if (const int place = place_in(block, v); place >= 0) {
+      rows_.back()[place] = 1;
+    }
+  }
+}
+
+std::vector<Real> Coordinates::of(const Combination& terms) const {
+  std::vector<Real> sum(size_);
+  for (const Term& term : terms) {
+    const Real weight = size_ > 0 ? to_real(term.weight) : 0;
+    for (std::size_t k = 0; k < size_; ++k) {
+      const Real addend = weight * rows_[term.index][k];
+      sum[k] += addend;
+      sum[k] = std::abs(sum[k]) > 1e-18L * std::abs(addend) ? sum[k] : 0;  // a cancellation
+    }
+  }
+  return sum;
+}
+
+Dual::Dual(const detail::Solution& solution)
+    : translation_(*solution.statement, inexact_pins(solution.reduction)),
+      expansions_(statement().vectors),
+      pinned_scalars_(solution.reduction.pinned_unknowns),
+      value_(solution.bound.value()),
+      scale_(std::abs(value_) > zero_value ? std::abs(value_) : 1) {
+  std::ranges::sort(pinned_scalars_);
+  for (int r = 0; r < std::ssize(statement().measures); ++r) {
+    add_row({Row::Weight::nonnegative, statement().measures[r], -1, r},
+            solution.measure_weights[r]);
+  }
+  for (std::size_t k = 0; k < solution.rows.size(); ++k) {
+    if (auto inequality = translation_.row(solution.rows[k])) {
+      add_rows(std::move(*inequality), {solution.weights[k]});
+    }
+  }
+  for (int l = 0; l < std::ssize(solution.lmi_weights); ++l) {
+    if (!solution.lmi_weights[l].empty()) {
+      add_rows(translation_.lmi(l), solution.lmi_weights[l]);
+    }
+  }
+  face_.uses.assign(rows_.size(), true);
+
+  const std::vector<checker::Vector>& vectors = statement().vectors;
+  for (int v = 0; v < std::ssize(vectors); ++v) {
+    if (!vectors[v].equals) {
+      face_.gram.block.push_back(v);
+    }
+  }
+  for (const detail::Pin& pin : solution.reduction.pins) {
+    Combination direction;
+    for (const detail::Term& term : pin.direction) {
+      direction.push_back({translation_.vector_of_leaf(term.index), to_number(term.weight)});
+    }
+    const int pivot = translation_.vector_of_leaf(pin.leaf);
+    std::ranges::stable_partition(direction, [&](const Term& t) { return t.index == pivot; });
+    if (std::ranges::none_of(direction,
+                             [&](const Term& t) { return vectors[t.index].is_zero(); })) {
+      face_.gram.add(merged(direction));
+    }
+  }
+  face_.invariances = face_.gram.vectors.size();
+  std::vector<bool> is_squared(solution.statement->leaves.size());
+  for (const int leaf : solution.reduction.block_leaves) {
+    is_squared[leaf] = true;
+  }
+  for (int leaf = 0; leaf < std::ssize(is_squared); ++leaf) {
+    const int v = translation_.vector_of_leaf(leaf);
+    if (!is_squared[leaf] && place_in(face_.gram.block, v) >= 0 &&
+        std::ranges::count(solution.reduction.pins, leaf, &detail::Pin::leaf) == 0) {
+      face_.gram.add({{v, 1}});
+    }
+  }
+}
+
+void Dual::add_row(Row row, double weight) {
+  double size = std::abs(row.slack.constant.get_d());
+  for (const Term& term : row.slack.scalars) {
+    size = std::max(size, std::abs(term.weight.get_d()));
+  }
+  for (const checker::Product& product : row.slack.products) {
+    size = std::max(size, std::abs(product.weight.get_d()));
+  }
+  row.size = size > 0 ? size : 1;
+  rows_.push_back(std::move(row));
+  weights_.push_back(weight);
+}
+
+// The checker's form of an LMI may be larger than the model's, whose weights are then its corner.
+void Dual::add_rows(Inequality inequality, const std::vector<double>& weights) {
+  const int index = static_cast<int>(inequalities_.size());
+  const checker::Constraint& constraint = inequality.constraint;
+  const int size = constraint.size;
+  const int given = static_cast<int>(std::lround(std::sqrt(weights.size())));
+  const auto weight = [&](int i, int j) {
+    return std::max(i, j) < given ? inequality.factor * weights[i * given + j] : 0;
+  };
+  if (size == 1) {
+    const bool is_free = constraint.relation == Relation::zero;
+    add_row({is_free ? Row::Weight::free : Row::Weight::nonnegative, constraint.entries[0], index},
+            weight(0, 0));
+  }
+  for (int i = 0; i < size && size > 1; ++i) {
+    face_.matrices[index].block.push_back(i);
+    add_row({Row::Weight::matrix_entry, constraint.entries[i * size + i], index, i, i},
+            weight(i, i));
+    for (int j = i + 1; j < size; ++j) {
+      const Expression& upper = constraint.entries[i * size + j];
+      const Expression& lower = constraint.entries[j * size + i];
+      const bool is_symmetric = translation_.probe(upper) == translation_.probe(lower);
+      add_row({Row::Weight::matrix_entry, is_symmetric ? 2 * upper : upper + lower, index, i, j},
+              (weight(i, j) + weight(j, i)) / 2);
+      if (!is_symmetric) {
+        add_row({Row::Weight::free, upper - lower, index, i, j}, (weight(i, j) - weight(j, i)) / 2);
+      }
+    }
+  }
+  inequalities_.push_back(std::move(inequality));
+}
+
+std::vector<Equation> Dual::equations(const Face& face) const {
+  std::vector<Equation> result{{{}, 1}};
+  EquationSet scalars;
+  std::map<int, EquationSet> products;  // of each LMI's weights with its kernel
+  for (int k = 0; k < std::ssize(rows_); ++k) {
+    const Row& row = rows_[k];
+    if (!face.uses[k]) {
+      continue;
+    }
+    if (row.inequality < 0) {
+      result.front().terms.push_back({k, 1});
+    }
+    for (const Term& term : row.slack.scalars) {
+      if (place_in(pinned_scalars_, term.index) < 0) {
+        scalars.add({term.index, 0}, k, term.weight);
+      }
+    }
+    if (row.weight == Row::Weight::matrix_entry) {
+      const std::vector<Combination>& kernel = face.matrices.at(row.inequality).vectors;
+      for (int v = 0; v < std::ssize(kernel); ++v) {
+        products[row.inequality].add({v, row.i}, k, coefficient(kernel[v], row.j));
+        if (row.i != row.j) {
+          products[row.inequality].add({v, row.j}, k, coefficient(kernel[v], row.i));
+        }
+      }
+    }
+  }
+  scalars.move_to(result);
+  for (auto& [inequality, set] : products) {
+    set.move_to(result);
+  }
+  add_kernel_equations(face, result);
+  return result;
+}
+
+// S v = 0 for each v of the kernel. The entries at earlier pivots follow from the others.
+void Dual::add_kernel_equations(const Face& face, std::vector<Equation>& equations) const {
+  const std::vector<checker::Vector>& vectors = statement().vectors;
+  std::vector<bool> is_implied(vectors.size());
+  std::vector<Number> values(vectors.size());  // of each vector, as a linear form at v
+  for (std::size_t place = 0; place < face.gram.vectors.size(); ++place) {
+    const Combination& direction = face.gram.vectors[place];
+    if (place >= face.invariances) {
+      std::ranges::fill(values, 0);
+      for (const Term& term : direction) {
+        values[term.index] = term.weight;
+      }
+      for (std::size_t v = 0; v < vectors.size(); ++v) {
+        if (vectors[v].equals && touches(*vectors[v].equals, values)) {
+          values[v] = value_at(*vectors[v].equals, values);
+        }
+      }
+      EquationSet set;
+      const auto add = [&](int row, const Number& weight, const Combination& a,
+                           const Combination& b) {
+        if (const Number factor = touches(a, values) ? weight * value_at(a, values) : Number(0);
+            factor != 0) {
+          for (const Term& part : b) {
+            for (const Term& term : expansions_.of(part.index)) {
+              if (!is_implied[term.index]) {
+                set.add({term.index, 0}, row, factor * part.weight * term.weight);
+              }
+            }
+          }
+        }
+      };
+      for (int k = 0; k < std::ssize(rows_); ++k) {
+        for (const checker::Product& product : rows_[k].slack.products) {
+          if (face.uses[k] && (touches(product.left, values) || touches(product.right, values))) {
+            add(k, product.weight, product.left, product.right);
+            add(k, product.weight, product.right, product.left);
+          }
+        }
+      }
+      set.move_to(equations);
+    }
+    is_implied[direction.front().index] = true;
+  }
+}
+
+std::vector<double> Dual::room(const Weights& weights) const {
+  double largest = 0;
+  std::map<std::pair<int, int>, double> diagonal;
+  for (std::size_t k = 0; k < rows_.size(); ++k) {
+    largest = std::max(largest, std::abs(weights[k]) * rows_[k].size);
+    if (rows_[k].weight == Row::Weight::matrix_entry && rows_[k].i == rows_[k].j) {
+      diagonal[{rows_[k].inequality, rows_[k].i}] = std::abs(weights[k]);
+    }
+  }
+  std::vector<double> result;
+  for (std::size_t k = 0; k < rows_.size(); ++k) {
+    const Row& row = rows_[k];
+    const double full = largest / row.size;
+    double own = row.weight == Row::Weight::free ? full : std::abs(weights[k]);
+    if (row.weight == Row::Weight::matrix_entry) {
+      own = std::sqrt(diagonal[{row.inequality, row.i}] * diagonal[{row.inequality, row.j}]);
+    }
+    result.push_back(own + 1e-9 * full);
+  }
+  return result;
+}
+
+double Dual::bound(const Weights& weights) const {
+  double sum = 0;
+  for (std::size_t k = 0; k < rows_.size(); ++k) {
+    sum += weights[k] * rows_[k].slack.constant.get_d();
+  }
+  return sum;
+}
+
+Matrix Dual::gram_slack(const Face& face, const std::vector<Real>& weights) const {
+  Matrix slack(face.gram.block.size());
+  const int size = slack.size;
+  const Coordinates coordinates(statement().vectors, face.gram.block);
+  std::map<int, std::vector<Real>> partners;  // what each vector is multiplied with
+  for (std::size_t k = 0; k < rows_.size() && size > 0; ++k) {
+    for (const checker::Product& product : rows_[k].slack.products) {
+      const std::vector<Real> right = coordinates.of(product.right);
+      for (const Term& term : product.left) {
+        const Real factor = weights[k] * to_real(product.weight) * to_real(term.weight) / 2;
+        std::vector<Real>& sum = partners.try_emplace(term.index, size).first->second;
+        for (int i = 0; i < size; ++i) {
+          sum[i] += factor * right[i];
+        }
+      }
+    }
+  }
+  for (const auto& [vector, partner] : partners) {
+    for (int i = 0; i < size; ++i) {
+      const Real own = coordinates.of(vector)[i];
+      for (int j = 0; j < size && own != 0; ++j) {
+        slack(i, j) -= own * partner[j];
+      }
+    }
+  }
+  for (int i = 0; i < size; ++i) {
+    for (int j = 0; j <= i; ++j) {
+      slack(i, j) = slack(j, i) = slack(i, j) + slack(j, i);
+    }
+  }
+  return slack;
+}
+
+std::vector<Matrix> Dual::matrices(const Face& face, const std::vector<Real>& weights) const {
+  std::vector<Matrix> result{gram_slack(face, weights)};
+  std::map<int, std::size_t> places;
+  for (const auto& [inequality, kernel] : face.matrices) {
+    places[inequality] = result.size();
+    result.emplace_back(kernel.block.size());
+  }
+  for (std::size_t k = 0; k < rows_.size(); ++k) {
+    if (const Row& row = rows_[k]; row.weight == Row::Weight::matrix_entry) {
+      const std::vector<int>& block = face.matrices.at(row.inequality).block;
+      const int i = place_in(block, row.i);
+      const int j = place_in(block, row.j);
+      if (i >= 0 && j >= 0) {
+        Matrix& matrix = result[places[row.inequality]];
+        matrix(i, j) = matrix(j, i) = weights[k];
+      }
+    }
+  }
+  return result;
+}
+
+}  // namespace tightbound::pep::proofs

@@ -1,0 +1,119 @@
+#pragma once
+
+// The proofs of a model. A proof gives each row a weight y_k, such that
+//   sum_k y_k slack_k = bound - <S, G>   with S PSD.
+// Each measure is a row too, and their weights add up to 1. The scalars must cancel, which is a set
+// of linear equations on y. A face adds more: it says that some vectors are in the kernel of S, or
+// of an LMI's weights, and that some rows have no weight.
+
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "proof/echelon.hpp"
+#include "proof/translation.hpp"
+
+namespace tightbound::pep::proofs {
+
+/// Independent vectors. The first term of each is its pivot, on which all later ones are zero.
+struct Kernel {
+  std::vector<Combination> vectors;
+  /// The indices that are not pivots: a matrix with this kernel is PSD if it is on these.
+  std::vector<int> block;
+
+  /// Adds a vector whose first term is the pivot that it should have, unless it is dependent.
+  void add(Combination vector);
+  /// Extends coefficients on the block to the linear form that vanishes on the kernel.
+  [[nodiscard]] Combination lift(const Combination& form) const;
+};
+
+struct Face {
+  std::vector<bool> uses;          // each row
+  Kernel gram;                     // of free vectors
+  std::size_t invariances = 0;     // so many of its vectors are in the kernel of every proof
+  std::map<int, Kernel> matrices;  // for each inequality that is an LMI
+};
+
+struct Row {
+  enum class Weight : std::uint8_t { nonnegative, free, matrix_entry };
+  Weight weight;
+  Expression slack;
+  int inequality = -1;  // -1 for a measure
+  /// In an LMI, a matrix entry is the symmetric part of its weights at (i, j), and a free weight
+  /// is the antisymmetric part. For a measure, i is its index.
+  int i = 0;
+  int j = 0;
+  double size = 1;  // of its largest coefficient
+};
+
+using Weights = std::vector<double>;
+
+/// A dense symmetric matrix.
+struct Matrix {
+  int size = 0;
+  std::vector<Real> entries;
+
+  explicit Matrix(std::size_t order) : size(static_cast<int>(order)), entries(order * order) {}
+  Real& operator()(int i, int j) { return entries[std::size_t(i) * size + j]; }
+  Real operator()(int i, int j) const { return entries[std::size_t(i) * size + j]; }
+};
+
+/// Each vector's coordinates on a block of free vectors, where the others count as zero.
+class Coordinates {
+ public:
+  Coordinates(const std::vector<checker::Vector>& vectors, const std::vector<int>& block);
+  [[nodiscard]] const std::vector<Real>& of(int vector) const { return rows_[vector]; }
+  [[nodiscard]] std::vector<Real> of(const Combination& terms) const;
+
+ private:
+  std::size_t size_;
+  std::vector<std::vector<Real>> rows_;
+};
+
+class Dual {
+ public:
+  /// Over the rows and LMIs of an optimal solution.
+  explicit Dual(const detail::Solution& solution);
+
+  [[nodiscard]] const checker::Statement& statement() const { return translation_.statement(); }
+  [[nodiscard]] const std::vector<Inequality>& inequalities() const { return inequalities_; }
+  [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
+  /// Scalars that no equation cancels, because they cancel by themselves up to rounding.
+  [[nodiscard]] const std::vector<int>& pinned_scalars() const { return pinned_scalars_; }
+  /// What the solve found: the face that holds every proof, its weights, and the worst case.
+  [[nodiscard]] const Face& solved_face() const { return face_; }
+  [[nodiscard]] const Weights& solved_weights() const { return weights_; }
+  [[nodiscard]] double value() const { return value_; }
+  /// What errors in the value are relative to.
+  [[nodiscard]] double scale() const { return scale_; }
+
+  [[nodiscard]] std::vector<Equation> equations(const Face& face) const;
+  /// How far each weight can move.
+  [[nodiscard]] std::vector<double> room(const Weights& weights) const;
+  /// The bound that weights give.
+  [[nodiscard]] double bound(const Weights& weights) const;
+  /// The matrices that must be PSD, on their blocks: first S, then each LMI's weights.
+  [[nodiscard]] std::vector<Matrix> matrices(const Face& face,
+                                             const std::vector<Real>& weights) const;
+
+ private:
+  void add_rows(Inequality inequality, const std::vector<double>& weights);
+  void add_row(Row row, double weight);
+  void add_kernel_equations(const Face& face, std::vector<Equation>& equations) const;
+  [[nodiscard]] Matrix gram_slack(const Face& face, const std::vector<Real>& weights) const;
+
+  Translation translation_;
+  mutable Expansions expansions_;
+  std::vector<Inequality> inequalities_;
+  std::vector<Row> rows_;
+  std::vector<int> pinned_scalars_;
+  Face face_;
+  Weights weights_;
+  double value_;
+  double scale_;
+};
+
+/// The place of an index in a sorted list, or -1.
+[[nodiscard]] int place_in(const std::vector<int>& sorted, int index);
+
+}  // namespace tightbound::pep::proofs

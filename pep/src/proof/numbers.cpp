@@ -1,0 +1,96 @@
+#include "proof/numbers.hpp"
+
+#include <cmath>
+#include <map>
+
+namespace tightbound::pep::proofs {
+namespace {
+
+// For 0 < low <= high.
+Number simplest_between(const Number& low, const Number& high) {
+  const mpz_class whole = low.get_num() / low.get_den();
+  if (whole == low) {
+    return low;
+  }
+  if (whole + 1 <= high) {
+    return {whole + 1};
+  }
+  return whole + 1 / simplest_between(1 / (high - whole), 1 / (low - whole));
+}
+
+}  // namespace
+
+Real to_real(const Number& x) {
+  if (x.get_num().fits_slong_p() && x.get_den().fits_slong_p()) {
+    return static_cast<Real>(x.get_num().get_si()) / static_cast<Real>(x.get_den().get_si());
+  }
+  const mpf_class wide(x, 128);
+  const double high = wide.get_d();
+  return std::isfinite(high) ? Real{high} + mpf_class(wide - high, 128).get_d() : high;
+}
+
+Number to_number(Real x) {
+  const auto high = static_cast<double>(x);
+  return std::isfinite(high) ? Number(high) + Number(static_cast<double>(x - high)) : Number(0);
+}
+
+Residue to_residue(const Number& x) {
+  if (x == 0) {
+    return {};
+  }
+  if (x == 1 || x == -1) {
+    return x == 1 ? Residue::one() : -Residue::one();
+  }
+  return Residue(to_rational(x));
+}
+
+Number simplest_near(double x, double tolerance) {
+  if (!std::isfinite(x) || std::abs(x) <= tolerance) {
+    return 0;
+  }
+  const Number size = simplest_between(std::abs(x) - tolerance, std::abs(x) + tolerance);
+  return x < 0 ? Number(-size) : size;
+}
+
+// Fractions with denominators up to q are about 1/q^2 apart.
+std::optional<Number> evident_fraction(double x, double tolerance) {
+  const Number fraction = simplest_near(x, tolerance);
+  const double denominator = fraction.get_den().get_d();
+  return denominator * denominator * tolerance < 0.05 ? std::optional(fraction) : std::nullopt;
+}
+
+bool is_short(const Number& x, std::size_t digits) {
+  return mpz_sizeinbase(x.get_num_mpz_t(), 10) + mpz_sizeinbase(x.get_den_mpz_t(), 10) <= digits;
+}
+
+Number rounded_up(const Number& x) {
+  if (x == 0) {
+    return x;
+  }
+  Number unit = 1;
+  const Number digits = 1'000'000'000L;
+  while (unit * digits > abs(x)) {
+    unit /= 10;
+  }
+  const Number units = x / unit;
+  mpz_class count;
+  mpz_cdiv_q(count.get_mpz_t(), units.get_num_mpz_t(), units.get_den_mpz_t());
+  return count * unit;
+}
+
+Combination merged(const Combination& terms) {
+  std::map<int, std::size_t> places;
+  Combination result;
+  for (const Term& term : terms) {
+    const auto [place, is_new] = places.emplace(term.index, result.size());
+    if (is_new) {
+      result.push_back(term);
+    } else {
+      result[place->second].weight += term.weight;
+    }
+  }
+  std::erase_if(result, [](const Term& term) { return term.weight == 0; });
+  return result;
+}
+
+}  // namespace tightbound::pep::proofs

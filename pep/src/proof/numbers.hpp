@@ -1,0 +1,46 @@
+#pragma once
+
+// The passage between exact and floating-point numbers.
+
+#include <optional>
+
+#include "checker/algebra.hpp"
+#include "checker/arithmetic.hpp"
+#include "model/residue.hpp"
+
+namespace tightbound::pep::proofs {
+
+using checker::Combination;
+using checker::Expression;
+using checker::Number;
+using checker::Relation;
+using checker::Term;
+using detail::Residue;
+
+/// Margins are about 1e-12 of the entries that they protect, and sums of doubles would eat them.
+using Real = long double;
+
+[[nodiscard]] inline Number to_number(const Rational& x) { return Number(x.gmp()); }
+[[nodiscard]] inline Rational to_rational(const Number& x) { return Rational(x.get_mpq_t()); }
+[[nodiscard]] Real to_real(const Number& x);
+[[nodiscard]] Number to_number(Real x);
+[[nodiscard]] Residue to_residue(const Number& x);
+
+/// The fraction with the least denominator within `tolerance` of x.
+[[nodiscard]] Number simplest_near(double x, double tolerance);
+/// The same, unless its denominator is so large that some such fraction was bound to be near.
+[[nodiscard]] std::optional<Number> evident_fraction(double x, double tolerance);
+/// Whether its numerator and denominator together have at most `digits` digits.
+[[nodiscard]] bool is_short(const Number& x, std::size_t digits);
+/// The least decimal of 10 significant digits that is at least x.
+[[nodiscard]] Number rounded_up(const Number& x);
+
+/// With like terms merged and zeros left out, in the order of their first appearance.
+[[nodiscard]] Combination merged(const Combination& terms);
+
+/// For the checker's routines, on data of our own.
+[[nodiscard]] inline checker::Meter generous_meter() {
+  return checker::Meter(std::size_t{1} << 40U);
+}
+
+}  // namespace tightbound::pep::proofs

@@ -1,0 +1,239 @@
+#include "proof/search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tightbound::pep::proofs {
+namespace {
+
+// Double-double arithmetic costs the cube of the rows, and is worth it up to so many.
+constexpr int most_extended_rows = 400;
+
+// The SDP whose multipliers are the weights on a face. It has a free variable for each independent
+// equation and a block for each matrix, and the form of row k is minus its slack, less the
+// constant.
+class FaceProblem {
+ public:
+  FaceProblem(const Dual& dual, const Face& face)
+      : forms(dual.rows().size()), coordinates_(dual.statement().vectors, face.gram.block) {
+    const std::vector<Equation> equations = dual.equations(face);
+    const Echelon echelon(equations, dual.room(dual.solved_weights()));
+    is_consistent = echelon.is_consistent();
+    for (const int place : echelon.independent()) {
+      add_equation(equations[place]);
+    }
+    blocks.push_back(add_block(face.gram));
+    std::map<int, int> block_of;
+    for (const auto& [inequality, kernel] : face.matrices) {
+      blocks.push_back(block_of[inequality] = add_block(kernel));
+    }
+    for (std::size_t k = 0; k < forms.size(); ++k) {
+      const Row& row = dual.rows()[k];
+      if (face.uses[k] && blocks[0] >= 0) {
+        add_products(row.slack, forms[k]);
+      }
+      if (face.uses[k] && row.weight == Row::Weight::matrix_entry) {
+        const std::vector<int>& block = face.matrices.at(row.inequality).block;
+        const int i = place_in(block, row.i);
+        const int j = place_in(block, row.j);
+        if (i >= 0 && j >= 0) {
+          forms[k].products.push_back({block_of[row.inequality], i, j, i == j ? 1.0 : 2.0});
+        }
+      }
+    }
+  }
+
+  sdp::Problem problem;
+  std::vector<sdp::Form> forms;
+  sdp::Form objective;
+  std::vector<int> blocks;  // in the order of Dual::matrices; -1 for an empty one
+  bool is_consistent;
+
+ private:
+  int add_block(const Kernel& kernel) {
+    return kernel.block.empty() ? -1 : problem.add_block(static_cast<int>(kernel.block.size()));
+  }
+
+  void add_equation(const Equation& equation) {
+    Number largest;
+    for (const Term& term : equation.terms) {
+      largest = std::max(largest, Number(abs(term.weight)));
+    }
+    const auto scaled = [&](const Number& x) { return static_cast<double>(to_real(x / largest)); };
+    const int variable = problem.add_variable();
+    for (const Term& term : equation.terms) {
+      forms[term.index].variables.push_back({variable, scaled(term.weight)});
+    }
+    if (equation.rhs != 0) {
+      objective.variables.push_back({variable, scaled(equation.rhs)});
+    }
+  }
+
+  // The index in the dictionary and a factor, which is zero for the zero vector.
+  std::pair<int, double> dictionary_entry(const Combination& terms) {
+    const std::vector<Real> dense = coordinates_.of(terms);
+    std::vector<std::pair<int, double>> key;
+    double sign = 0;
+    for (int i = 0; i < std::ssize(dense); ++i) {
+      if (dense[i] != 0) {
+        sign = sign != 0 ? sign : std::copysign(1.0, static_cast<double>(dense[i]));
+        key.emplace_back(i, sign * static_cast<double>(dense[i]));
+      }
+    }
+    if (key.size() <= 1) {
+      return key.empty() ? std::pair(0, 0.0) : std::pair(key[0].first, sign * key[0].second);
+    }
+    const auto [place, is_new] = dictionary_.try_emplace(key);
+    if (is_new) {
+      std::vector<sdp::Entry> entries;
+      for (const auto& [index, value] : key) {
+        entries.push_back({index, value});
+      }
+      place->second = problem.add_vector(blocks[0], std::move(entries));
+    }
+    return {place->second, sign};
+  }
+
+  void add_products(const Expression& slack, sdp::Form& form) {
+    for (const checker::Product& product : slack.products) {
+      const auto [left, left_factor] = dictionary_entry(product.left);
+      const auto [right, right_factor] = dictionary_entry(product.right);
+      const double weight =
+          -static_cast<double>(to_real(product.weight)) * left_factor * right_factor;
+      if (weight != 0) {
+        form.products.push_back({blocks[0], left, right, weight});
+      }
+    }
+  }
+
+  Coordinates coordinates_;
+  std::map<std::vector<std::pair<int, double>>, int> dictionary_;
+};
+
+Weights weights_of(const sdp::Result& result, const std::vector<int>& row_of) {
+  Weights weights;
+  for (const int row : row_of) {
+    weights.push_back(row < 0 ? 0 : result.multipliers[row]);
+  }
+  return weights;
+}
+
+}  // namespace
+
+Solver::Solver(const Options& options, std::function<bool()> keep_going)
+    : options_{.threads = options.threads,
+               .time_limit = options.time_limit,
+               .max_memory = options.max_memory},
+      keep_going_(std::move(keep_going)) {}
+
+bool Solver::is_stopped() {
+  const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start_;
+  is_stopped_ =
+      is_stopped_ || spent.count() > options_.time_limit || (keep_going_ && !keep_going_());
+  return is_stopped_;
+}
+
+std::optional<sdp::Result> Solver::solve(const sdp::Problem& problem, double tolerance) {
+  if (is_stopped()) {
+    return std::nullopt;
+  }
+  sdp::Options options = options_;
+  options.tolerance = tolerance;
+  options.extended_precision = problem.row_count() <= most_extended_rows;
+  options.callback = [&](const sdp::Iteration&) { return !is_stopped(); };
+  try {
+    sdp::Result result = sdp::solve(problem, options);
+    if (result.status == Status::optimal || result.status == Status::inaccurate) {
+      return result;
+    }
+  } catch (const sdp::TooLarge&) {
+    is_stopped_ = true;
+  }
+  return std::nullopt;
+}
+
+std::optional<Weights> best_weights(const Dual& dual, const Face& face, Solver& solver,
+                                    double tolerance, const Weights& penalties) {
+  FaceProblem sdp(dual, face);
+  std::vector<int> row_of(face.uses.size(), -1);
+  for (std::size_t k = 0; k < row_of.size(); ++k) {
+    const Row& row = dual.rows()[k];
+    const auto constant = static_cast<double>(to_real(row.slack.constant));
+    const double penalty = penalties.empty() ? 0 : penalties[k];
+    if (!face.uses[k]) {
+      continue;
+    }
+    if (row.weight == Row::Weight::nonnegative) {
+      row_of[k] = sdp.problem.add_row(sdp.forms[k], sdp::Relation::less_equal, constant + penalty);
+      continue;
+    }
+    if (row.weight == Row::Weight::free && penalty > 0) {
+      const int shift = sdp.problem.add_variable();
+      sdp.problem.add_row({.variables = {{shift, 1}}}, sdp::Relation::less_equal, penalty);
+      sdp.problem.add_row({.variables = {{shift, -1}}}, sdp::Relation::less_equal, penalty);
+      sdp.forms[k].variables.push_back({shift, 1});
+    }
+    row_of[k] = sdp.problem.add_row(sdp.forms[k], sdp::Relation::equal, constant);
+  }
+  sdp.problem.set_objective(sdp::Goal::maximize, sdp.objective);
+  const auto result = sdp.is_consistent ? solver.solve(sdp.problem, tolerance) : std::nullopt;
+  if (!result || !(std::max(result->dimacs[2], result->dimacs[3]) < 1e-6)) {
+    return std::nullopt;
+  }
+  return weights_of(*result, row_of);
+}
+
+// The dual of: maximise m such that every nonnegative weight and eigenvalue is at least m, m <= 1,
+// and the bound is at most twice the best. It has an interior on the weights' side, whatever the
+// face.
+std::optional<Centre> find_centre(const Dual& dual, const Face& face, Solver& solver,
+                                  double tolerance) {
+  FaceProblem sdp(dual, face);
+  const int homogenizer = sdp.problem.add_variable(sdp::Domain::nonnegative);
+  const int cap = sdp.problem.add_variable(sdp::Domain::nonnegative);
+  sdp.objective.variables.push_back({homogenizer, -(dual.value() + dual.scale())});
+  sdp.objective.variables.push_back({cap, -1});
+  sdp::Form total{.variables = {{cap, 1}}};
+  std::vector<int> row_of(face.uses.size(), -1);
+  std::vector<int> slack_of(face.uses.size(), -1);
+  for (std::size_t k = 0; k < row_of.size(); ++k) {
+    const Row& row = dual.rows()[k];
+    if (!face.uses[k]) {
+      continue;
+    }
+    if (row.slack.constant != 0) {
+      sdp.forms[k].variables.push_back(
+          {homogenizer, -static_cast<double>(to_real(row.slack.constant))});
+    }
+    if (row.weight == Row::Weight::nonnegative) {
+      slack_of[k] = sdp.problem.add_variable(sdp::Domain::nonnegative);
+      sdp.forms[k].variables.push_back({slack_of[k], 1});
+      total.variables.push_back({slack_of[k], 1});
+    }
+    row_of[k] = sdp.problem.add_row(sdp.forms[k], sdp::Relation::equal, 0);
+  }
+  for (int block = 0; block < sdp.problem.block_count(); ++block) {
+    for (int i = 0; i < sdp.problem.block_size(block); ++i) {
+      total.products.push_back({block, i, i, 1});
+    }
+  }
+  const int total_row = sdp.problem.add_row(total, sdp::Relation::equal, 1);
+  sdp.problem.set_objective(sdp::Goal::maximize, sdp.objective);
+  const auto result = sdp.is_consistent ? solver.solve(sdp.problem, tolerance) : std::nullopt;
+  if (!result) {
+    return std::nullopt;
+  }
+  Centre centre{weights_of(*result, row_of), -result->multipliers[total_row]};
+  for (const int slack : slack_of) {
+    centre.slacks.push_back(slack < 0 ? 0 : result->variables[slack]);
+  }
+  for (const int block : sdp.blocks) {
+    Matrix& matrix = centre.matrices.emplace_back(block < 0 ? 0 : result->blocks[block].size);
+    if (block >= 0) {
+      std::ranges::copy(result->blocks[block].entries, matrix.entries.begin());
+    }
+  }
+  return centre;
+}
+
+}  // namespace tightbound::pep::proofs

@@ -1,0 +1,144 @@
+// A best proof lies on the boundary: many weights are zero, and its matrices are singular. Where
+// their kernels are rational, they give linear equations, and every exact solution of those near
+// the sketch is a best proof too.
+
+#include <algorithm>
+#include <cmath>
+
+#include "checker/quadratic_form.hpp"
+#include "proof/argument.hpp"
+#include "proof/dense.hpp"
+
+namespace tightbound::pep::proofs {
+namespace {
+
+constexpr std::size_t most_short_digits = 20;
+// How far above the solve's value the best bound can be, relative to it.
+constexpr double value_error = 1e-7;
+
+// The face on which the sketch's matrices have the kernels that they seem to have.
+std::optional<Face> face_of_kernels(const Dual& dual, const Sketch& sketch, double tolerance) {
+  Face face = sketch.face;
+  const std::vector<Matrix> matrices =
+      dual.matrices(face, {sketch.weights.begin(), sketch.weights.end()});
+  double largest = 0;
+  for (std::size_t k = 0; k < sketch.weights.size(); ++k) {
+    largest = std::max(largest, std::abs(sketch.weights[k]) * dual.rows()[k].size);
+  }
+  auto lmi = face.matrices.begin();
+  for (std::size_t k = 0; k < matrices.size(); ++k) {
+    std::vector<std::vector<double>> basis;
+    for (Eigenpair& pair : eigenpairs(matrices[k])) {
+      if (pair.value < std::min(tolerance, 1e-6) * largest) {
+        basis.push_back(std::move(pair.vector));
+      }
+    }
+    if (!add_rational_span(k == 0 ? face.gram : (lmi++)->second, std::move(basis), tolerance)) {
+      return std::nullopt;
+    }
+  }
+  return face;
+}
+
+bool has_right_signs(const Dual& dual, const std::vector<Number>& weights) {
+  for (std::size_t k = 0; k < weights.size(); ++k) {
+    if (dual.rows()[k].weight == Row::Weight::nonnegative && weights[k] < 0) {
+      return false;
+    }
+  }
+  const std::vector<std::vector<Number>> matrices = weights_by_inequality(dual, weights);
+  checker::Meter meter = generous_meter();
+  for (std::size_t k = 0; k < matrices.size(); ++k) {
+    const int size = dual.inequalities()[k].constraint.size;
+    if (size > 1 && !matrices[k].empty() && !checker::is_psd(matrices[k], size, meter)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+std::vector<std::vector<Number>> exact_slack(const Dual& dual, const std::vector<Number>& weights,
+                                             const std::vector<int>& block) {
+  std::vector<std::vector<Number>> matrix;
+  if (block.empty()) {
+    return matrix;
+  }
+  checker::Meter meter = generous_meter();
+  checker::Total total;
+  for (std::size_t k = 0; k < weights.size(); ++k) {
+    total.add(-weights[k], dual.rows()[k].slack, meter);
+  }
+  const checker::Definitions definitions(dual.statement().vectors, meter);
+  const checker::QuadraticForm form(definitions, total, meter);
+  for (const int b : block) {
+    const checker::Column column = form.times({{b, 1}});
+    matrix.emplace_back();
+    for (const int a : block) {
+      matrix.back().emplace_back(Number(column[a]) / form.scale());
+    }
+  }
+  return matrix;
+}
+
+std::optional<Argument> snap_on(const Dual& dual, const Face& face, const Weights& sketch) {
+  const std::vector<double> room = dual.room(sketch);
+  const Echelon echelon(dual.equations(face), room);
+  if (!echelon.is_consistent()) {
+    return std::nullopt;
+  }
+  for (const double tolerance : {1e-1, 1e-2, 1e-3, 1e-5, 1e-7}) {
+    std::vector<Number> weights(sketch.size());
+    for (std::size_t k = 0; k < sketch.size(); ++k) {
+      const bool is_free = dual.rows()[k].weight == Row::Weight::free;
+      if (face.uses[k]) {
+        weights[k] = simplest_near(sketch[k], tolerance * room[k] * (is_free ? 0.1 : 1));
+      }
+    }
+    echelon.complete(weights);
+    if (exact_bound(dual, weights).get_d() > dual.value() + value_error * dual.scale() ||
+        !has_right_signs(dual, weights)) {
+      continue;
+    }
+    const std::vector<int>& block = face.gram.block;
+    if (auto squares = exact_squares(exact_slack(dual, weights, block), block)) {
+      return Argument{std::move(weights), face.gram, std::move(*squares), true};
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+bool has_short_numbers(const Dual& dual) {
+  const auto is_short_vector = [](const checker::Vector& vector) {
+    return !vector.equals || std::ranges::all_of(*vector.equals, [](const Term& term) {
+      return is_short(term.weight, most_short_digits);
+    });
+  };
+  return std::ranges::all_of(dual.statement().vectors, is_short_vector);
+}
+
+std::optional<Argument> snapped_argument(const Dual& dual, const Sketch& sketch) {
+  const bool is_linear = sketch.face.gram.block.empty() && sketch.face.matrices.empty();
+  std::vector<bool> last_tried;
+  for (const double threshold : {1e-6, 1e-8, 1e-4}) {
+    Sketch heavy = sketch;
+    drop_light_rows(dual, heavy, threshold);
+    if (heavy.face.uses == last_tried) {
+      continue;
+    }
+    last_tried = heavy.face.uses;
+    for (const double tolerance : {1e-7, 1e-5, 1e-3}) {
+      const auto face = is_linear ? std::nullopt : face_of_kernels(dual, heavy, tolerance);
+      if (auto argument = face ? snap_on(dual, *face, heavy.weights) : std::nullopt) {
+        return argument;
+      }
+    }
+    if (auto argument = snap_on(dual, heavy.face, heavy.weights)) {
+      return argument;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace tightbound::pep::proofs

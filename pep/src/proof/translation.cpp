@@ -1,0 +1,283 @@
+#include "proof/translation.hpp"
+
+#include <algorithm>
+#include <cctype>
+
+namespace tightbound::pep::proofs {
+namespace {
+
+// An anonymous node with at most so many terms is written out where it is used.
+constexpr std::size_t most_inlined_terms = 8;
+constexpr int most_sample_choices = 256;
+
+// "Lh-f" becomes "Lh_minus_f": a name must not read as a formula.
+std::string as_plain_word(const std::string& wish) {
+  std::string word;
+  for (const char c : wish) {
+    if (checker::is_name(std::string("a") + c)) {
+      word += c;
+    } else if (c == '-' || c == '+') {
+      word += c == '-' ? "_minus_" : "_plus_";
+    } else if (!word.ends_with('_')) {
+      word += '_';
+    }
+  }
+  word.resize(std::min(word.size(), checker::max_name_length - 8));
+  while (word.ends_with('_')) {
+    word.pop_back();
+  }
+  return checker::is_name(word) ? word : "v" + word;
+}
+
+Expression tidied(Expression expression) {
+  expression.scalars = merged(expression.scalars);
+  std::erase_if(expression.products,
+                [](const checker::Product& p) { return p.left.empty() || p.right.empty(); });
+  return expression;
+}
+
+}  // namespace
+
+std::string as_label(std::string text) {
+  std::ranges::replace_if(
+      text, [](char c) { return !checker::is_label_character(c); }, '?');
+  text.resize(std::min(text.size(), checker::max_label_length));
+  return text;
+}
+
+Translation::Translation(const detail::Statement& model, const std::vector<int>& zero_leaves)
+    : model_(model) {
+  for (const detail::Node& node : model.nodes) {
+    Residue value;
+    if (node.leaf >= 0 && std::ranges::count(zero_leaves, node.leaf) == 0) {
+      value = Residue::random(3 * node.leaf);
+    }
+    for (const detail::Term& term : node.terms) {
+      value = value + Residue(term.weight) * node_probes_[term.index];
+    }
+    node_probes_.push_back(value);
+  }
+  std::vector<std::optional<int>> points(model.functions.size());
+  for (int k = 0; k < std::ssize(points); ++k) {
+    points[k] = class_point(k);
+  }
+  add_vectors(zero_leaves, points);
+  for (const detail::Unknown& unknown : model.unknowns) {
+    statement_.scalars.push_back(unknown.function < 0 ? claim_name(unknown.name) : "");
+  }
+  function_of_.assign(points.size(), -1);
+  for (int k = 0; k < std::ssize(points); ++k) {
+    if (!model.functions[k].class_name.empty()) {
+      add_function(k, points[k]);
+    } else {
+      add_sum(k);
+    }
+  }
+  for (const detail::Measure& measure : model.measures) {
+    statement_.measures.push_back(convert(measure.value));
+  }
+}
+
+std::string Translation::claim_name(const std::string& wish) {
+  const std::string word = as_plain_word(wish);
+  std::string name = word;
+  for (int number = 2; !names_.insert(name).second; ++number) {
+    name = word + "_" + std::to_string(number);
+  }
+  return name;
+}
+
+void Translation::add_vectors(const std::vector<int>& zero_leaves,
+                              const std::vector<std::optional<int>>& points) {
+  std::vector<bool> is_kept(model_.nodes.size());
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    is_kept[points[k].value_or(0)] = true;
+    for (const detail::SampleData& sample : model_.functions[k].samples) {
+      is_kept[sample.point] = is_kept[sample.gradient] = true;
+    }
+  }
+  for (int k = 0; k < std::ssize(model_.nodes); ++k) {
+    const detail::Node& node = model_.nodes[k];
+    Combination terms;
+    for (const detail::Term& term : node.terms) {
+      terms = std::move(terms) + to_number(term.weight) * node_terms_[term.index];
+    }
+    terms = merged(terms);
+    if (k > 0 && node.leaf < 0 && !is_kept[k] && node.names.empty() &&
+        terms.size() <= most_inlined_terms) {
+      vector_of_.push_back(-1);
+      node_terms_.push_back(std::move(terms));
+      continue;
+    }
+    checker::Vector vector{k == 0 || node.names.empty() ? "" : claim_name(node.names.front())};
+    if (node.leaf < 0 || std::ranges::count(zero_leaves, node.leaf) > 0) {
+      vector.equals = std::move(terms);
+    }
+    vector_of_.push_back(static_cast<int>(statement_.vectors.size()));
+    node_terms_.push_back(vector.is_zero() ? Combination{} : Combination{{vector_of_.back(), 1}});
+    vector_probes_.push_back(node_probes_[k]);
+    statement_.vectors.push_back(std::move(vector));
+  }
+}
+
+// A class that the checker does not know, or not with these parameters, is left unspecified.
+void Translation::add_function(int index, std::optional<int> point) {
+  const detail::FunctionData& data = model_.functions[index];
+  checker::Function function{.name = claim_name(data.name), .class_name = data.class_name};
+  for (const auto& [name, value] : data.parameters) {
+    if (value.is_finite()) {
+      function.parameters[name] = to_number(value.finite());
+    }
+  }
+  if (point) {
+    function.point = vector_of_[*point];
+  }
+  for (const detail::SampleData& sample : data.samples) {
+    function.samples.push_back({vector_of_[sample.point], vector_of_[sample.gradient]});
+    if (!sample.value.unknowns.empty()) {
+      function.samples.back().value = sample.value.unknowns.front().index;
+    }
+  }
+  function.partner = partner_of(function);
+  try {
+    checker::checked_class(function, statement_);
+  } catch (const checker::Invalid&) {
+    function = {.name = function.name, .class_name = "unspecified", .samples = function.samples};
+  }
+  function_of_[index] = static_cast<int>(statement_.functions.size());
+  statement_.functions.push_back(std::move(function));
+}
+
+// One sample of each term, at the sample's point, such that their gradients add up to its own.
+std::optional<std::vector<int>> Translation::parts_of(const detail::FunctionData& sum,
+                                                      const detail::SampleData& sample) const {
+  std::vector<std::vector<int>> choices;
+  for (const detail::Term& term : sum.summands) {
+    const std::vector<detail::SampleData>& samples = model_.functions[term.index].samples;
+    choices.emplace_back();
+    for (int k = 0; k < std::ssize(samples); ++k) {
+      if (samples[k].point == sample.point) {
+        choices.back().push_back(k);
+      }
+    }
+    if (choices.back().empty()) {
+      return std::nullopt;
+    }
+  }
+  for (int attempt = 0; attempt < most_sample_choices; ++attempt) {
+    std::vector<int> parts;
+    Residue total;
+    std::size_t digits = attempt;
+    for (std::size_t k = 0; k < choices.size(); ++k) {
+      const detail::Term& term = sum.summands[k];
+      parts.push_back(choices[k][digits % choices[k].size()]);
+      digits /= choices[k].size();
+      total = total + Residue(term.weight) *
+                          node_probes_[model_.functions[term.index].samples[parts.back()].gradient];
+    }
+    if (total == node_probes_[sample.gradient]) {
+      return parts;
+    }
+  }
+  return std::nullopt;
+}
+
+// Sums only make the theorem easier to read: no inequality speaks of them.
+void Translation::add_sum(int index) {
+  const detail::FunctionData& data = model_.functions[index];
+  checker::Sum sum;
+  for (const detail::Term& term : data.summands) {
+    sum.terms.push_back({function_of_[term.index], to_number(term.weight)});
+  }
+  for (const detail::SampleData& sample : data.samples) {
+    if (const auto parts = parts_of(data, sample)) {
+      sum.samples.push_back({vector_of_[sample.gradient], *parts});
+    }
+  }
+  if (!sum.terms.empty() && !sum.samples.empty()) {
+    sum.name = claim_name(data.name.empty() ? "F" : data.name);
+    statement_.sums.push_back(std::move(sum));
+  }
+}
+
+Expression Translation::convert(const detail::Expression& expression) const {
+  Expression result{.constant = to_number(expression.constant)};
+  for (const detail::Term& term : expression.unknowns) {
+    result.scalars.push_back({term.index, to_number(term.weight)});
+  }
+  std::ranges::stable_partition(result.scalars, [](const Term& term) { return term.weight > 0; });
+  for (const detail::InnerProduct& p : expression.products) {
+    result.products.push_back({to_number(p.weight), node_terms_[p.left], node_terms_[p.right]});
+  }
+  return tidied(std::move(result));
+}
+
+Expression Translation::instantiate(const detail::RowId& id) const {
+  const detail::FunctionData& function = model_.functions[id.function];
+  const detail::Rule& rule = function.rules[id.rule];
+  const auto sample = [&](int k) -> const auto& { return function.samples[k == 0 ? id.i : id.j]; };
+  std::vector<Combination> nodes;
+  for (const detail::Node& node : rule.nodes) {
+    Combination terms;
+    if (node.leaf >= 0) {
+      const detail::SampleData& own = sample(node.leaf / 2);
+      terms = node_terms_[node.leaf % 2 == 0 ? own.point : own.gradient];
+    }
+    for (const detail::Term& term : node.terms) {
+      terms = std::move(terms) + to_number(term.weight) * nodes[term.index];
+    }
+    nodes.push_back(merged(terms));
+  }
+  Expression result{.constant = to_number(rule.slack.constant)};
+  for (const detail::Term& term : rule.slack.unknowns) {
+    result = std::move(result) + to_number(term.weight) * convert(sample(term.index).value);
+  }
+  for (const detail::InnerProduct& p : rule.slack.products) {
+    result.products.push_back({to_number(p.weight), nodes[p.left], nodes[p.right]});
+  }
+  return tidied(std::move(result));
+}
+
+std::optional<Inequality> Translation::row(const detail::RowId& id) {
+  Inequality result{.name = detail::describe(model_, id).name};
+  const auto set = [&](bool is_equality, Expression slack) {
+    result.constraint = {
+        is_equality ? Relation::zero : Relation::nonnegative, 1, {std::move(slack)}};
+    return !probe(result.constraint.entries[0]).is_zero();
+  };
+  if (id.function >= 0) {
+    const detail::Rule& rule = model_.functions[id.function].rules[id.rule];
+    if (!set(rule.is_equality, instantiate(id))) {
+      return std::nullopt;
+    }
+    const bool is_single = rule.scope == detail::Rule::Scope::each_sample;
+    recognize(result, id.function, is_single ? std::vector{id.i} : std::vector{id.i, id.j});
+    return result;
+  }
+  const detail::ExplicitRow& row = model_.rows[id.i];
+  if (!set(row.is_equality, convert(row.slack))) {
+    return std::nullopt;
+  }
+  result.is_initial_condition = row.origin.kind == detail::Origin::Kind::initial_condition;
+  if (row.origin.kind == detail::Origin::Kind::class_condition) {
+    if (probe(result.constraint, 1, row.origin.function).is_zero()) {
+      return std::nullopt;
+    }
+    recognize(result, row.origin.function, row.origin.samples);
+  }
+  return result;
+}
+
+Inequality Translation::lmi(int index) {
+  const detail::Lmi& lmi = model_.lmis[index];
+  Inequality result{.name = lmi.origin.label, .constraint = {Relation::psd, lmi.size}};
+  for (const detail::Expression& entry : lmi.entries) {
+    result.constraint.entries.push_back(convert(entry));
+  }
+  if (lmi.origin.kind == detail::Origin::Kind::class_condition) {
+    recognize(result, lmi.origin.function, lmi.origin.samples);
+  }
+  return result;
+}
+
+}  // namespace tightbound::pep::proofs

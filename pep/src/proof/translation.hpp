@@ -1,0 +1,77 @@
+#pragma once
+
+// A frozen model in the checker's terms.
+
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "checker/classes.hpp"
+#include "engine/engine.hpp"
+#include "proof/numbers.hpp"
+
+namespace tightbound::pep::proofs {
+
+/// One constraint of the model.
+struct Inequality {
+  std::string name;
+  checker::Constraint constraint;
+  /// Where the checker's class has it. Otherwise a certificate must state it as a hypothesis.
+  std::optional<checker::Citation> citation;
+  /// The model's own slack is `factor` times that of `constraint`.
+  double factor = 1;
+  bool is_initial_condition = false;
+};
+
+class Translation {
+ public:
+  /// The given leaves become the zero vector, which the theorem then states.
+  Translation(const detail::Statement& model, const std::vector<int>& zero_leaves);
+  Translation(const Translation&) = delete;
+  Translation& operator=(const Translation&) = delete;
+
+  /// All but the hypotheses. Scalars keep the model's indices.
+  [[nodiscard]] const checker::Statement& statement() const { return statement_; }
+  [[nodiscard]] int vector_of_leaf(int leaf) const { return vector_of_[model_.leaves[leaf].node]; }
+
+  /// None for a row that says nothing, or that is part of one of the checker's LMIs.
+  [[nodiscard]] std::optional<Inequality> row(const detail::RowId& id);
+  [[nodiscard]] Inequality lmi(int index);
+
+  /// The value at a fixed random instance of dimension 1. It is zero only for the zero expression.
+  [[nodiscard]] Residue probe(const Expression& expression) const;
+
+ private:
+  void add_vectors(const std::vector<int>& zero_leaves,
+                   const std::vector<std::optional<int>>& points);
+  void add_function(int index, std::optional<int> point);
+  void add_sum(int index);
+  [[nodiscard]] std::optional<std::vector<int>> parts_of(const detail::FunctionData& sum,
+                                                         const detail::SampleData& sample) const;
+  [[nodiscard]] std::string claim_name(const std::string& wish);
+  [[nodiscard]] Expression convert(const detail::Expression& expression) const;
+  [[nodiscard]] Expression instantiate(const detail::RowId& id) const;
+
+  // These are in recognition.cpp.
+  [[nodiscard]] std::optional<int> class_point(int function) const;
+  [[nodiscard]] std::optional<int> partner_of(const checker::Function& function) const;
+  void recognize(Inequality& inequality, int function, const std::vector<int>& samples);
+  [[nodiscard]] Residue probe(const checker::Constraint& constraint, int size, int function) const;
+
+  const detail::Statement& model_;
+  checker::Statement statement_;
+  std::vector<Residue> node_probes_;
+  std::vector<Residue> vector_probes_;
+  std::vector<int> vector_of_;           // of each node, or -1 if it is written out in place
+  std::vector<Combination> node_terms_;  // each node, as a combination of vectors
+  std::vector<int> function_of_;         // of each of the model's functions, or -1 for a sum
+  std::set<std::string> names_;
+  checker::Meter meter_ = generous_meter();
+  checker::Conditions conditions_{statement_, meter_};
+};
+
+/// Text that a certificate admits as a hypothesis's label.
+[[nodiscard]] std::string as_label(std::string text);
+
+}  // namespace tightbound::pep::proofs
