@@ -121,7 +121,7 @@ inline void Scanner::skip_separators() {
     const Kind kind = kind_of(text_[at_]);
     if (kind <= Kind::line_end) return;
     if (kind == Kind::blank) continue;
-    comma_passed_ |= kind == Kind::comma;
+    punctuation_passed_ = true;
     open_brackets_ += static_cast<int>(kind == Kind::open) - static_cast<int>(kind == Kind::close);
   }
 }
@@ -163,14 +163,14 @@ bool Scanner::next_line() {
       refuse_extension();
     } else if (kind != Kind::line_end) {
       first_field_ = true;
-      comma_in_digits_ = gap_without_comma_ = false;
+      comma_in_digits_ = blank_gap_ = false;
       return true;
     }
   }
 }
 
 std::string_view Scanner::field() {
-  comma_passed_ = false;
+  punctuation_passed_ = false;
   skip_separators();
   const char* const start = text_.data() + at_;
   const Kind kind = kind_of(*start);
@@ -187,8 +187,7 @@ std::string_view Scanner::field() {
   ++fields_;
 
   comma_in_digits_ |= *end == ',' && is_digit(end[-1]) && is_digit(end[1]);
-  gap_without_comma_ |=
-      !first_field_ && !comma_passed_ && kind == Kind::plain && !is_letter(*start);
+  blank_gap_ |= !first_field_ && !punctuation_passed_ && kind == Kind::plain && !is_letter(*start);
   first_field_ = false;
   return field;
 }

@@ -33,8 +33,8 @@ class Scanner {
   [[nodiscard]] std::size_t line() const { return line_; }
   /// Whether the fields of this line so far include two with a bare comma between digits.
   [[nodiscard]] bool has_comma_in_digits() const { return comma_in_digits_; }
-  /// Whether some are parted by such a comma and others by no comma, as in "1,5 2,5".
-  [[nodiscard]] bool has_decimal_comma() const { return comma_in_digits_ && gap_without_comma_; }
+  /// Whether some are parted by such a comma and others by blanks alone, as in "1,5 2,5".
+  [[nodiscard]] bool has_decimal_comma() const { return comma_in_digits_ && blank_gap_; }
   /// How many brackets are open at this point.
   [[nodiscard]] long open_brackets() const { return open_brackets_; }
 
@@ -59,9 +59,9 @@ class Scanner {
   long open_brackets_ = 0;
 
   bool first_field_ = true;
-  bool comma_passed_ = false;
+  bool punctuation_passed_ = false;
   bool comma_in_digits_ = false;
-  bool gap_without_comma_ = false;
+  bool blank_gap_ = false;
 };
 
 /// Whether a field starts a label, such as "= mDIM", rather than a number.

@@ -88,13 +88,13 @@ class EntryReader {
   }
 
   [[noreturn]] void refuse_count(int count) const {
-    const bool may_be_dense = entries_.empty() && count != 5;
-    if (!may_be_dense || scanner_.has_decimal_comma()) {
-      io::refuse_decimal_commas(scanner_, count > 5);
-    }
-    scanner_.refuse(
+    const bool may_be_dense = entries_.empty() && !scanner_.has_decimal_comma();
+    io::refuse_decimal_commas(scanner_, count > 5 && !may_be_dense);
+    std::string cause =
         "an entry is five numbers (matrix, block, row, column, value), but this line has " +
-        (count > 5 ? "more" : std::to_string(count)) + (may_be_dense ? dense_hint : ""));
+        (count > 5 ? "more" : std::to_string(count));
+    if (count > 5 && scanner_.has_comma_in_digits()) cause += ", perhaps by a decimal comma";
+    scanner_.refuse(may_be_dense ? cause + dense_hint : cause);
   }
 
   void check_range(long index, long least, long most, const char* what) const {

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/output.hpp"
+
+namespace tightbound::bench {
+
+struct Settings {
+  cli::Format format = cli::Format::table;
+  bool markdown = false;
+  int threads = 1;  ///< the most that any solver is given
+  int repeats = 1;
+  double time_limit = 600;
+};
+
+/// Prints records as the settings ask: like any program, or as a Markdown table.
+class Report {
+ public:
+  Report(const Settings& settings, const std::vector<cli::Column>& columns);
+  void print(const cli::Record& record);
+
+ private:
+  cli::Printer printer_;
+  std::vector<cli::Column> markdown_columns_;
+};
+
+/// Times the solver's kernels one by one, beside dgemm.
+void time_kernels(const Settings& settings);
+
+/// Times whole processes on SDPA files, or folders of them: ours and the installed peers'.
+void time_problems(const std::vector<std::string>& paths, const Settings& settings);
+
+}  // namespace tightbound::bench

@@ -1,0 +1,91 @@
+#include <fmt/format.h>
+#include <omp.h>
+
+#include <stdexcept>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "bench.hpp"
+#include "cli/command.hpp"
+
+namespace tightbound::bench {
+
+Report::Report(const Settings& settings, const std::vector<cli::Column>& columns)
+    : printer_(settings.format, columns) {
+  if (!settings.markdown) return;
+  markdown_columns_ = columns;
+  std::string headings = "|";
+  std::string rule = "|";
+  for (const cli::Column& column : columns) {
+    headings += " " + (column.heading.empty() ? column.key : column.heading) + " |";
+    rule += column.width < 0 ? "---|" : "---:|";
+  }
+  cli::print(headings + "\n" + rule + "\n");
+}
+
+void Report::print(const cli::Record& record) {
+  if (markdown_columns_.empty()) {
+    printer_.print(record);
+    return;
+  }
+  std::string row = "|";
+  for (const cli::Column& column : markdown_columns_) {
+    std::string cell = "-";
+    for (const auto& [key, value] : record) {
+      if (key != column.key) continue;
+      if (const auto* text = std::get_if<std::string>(&value.data)) cell = *text;
+      if (const auto* count = std::get_if<std::int64_t>(&value.data)) cell = std::to_string(*count);
+      if (const auto* number = std::get_if<double>(&value.data)) {
+        cell = fmt::format(fmt::runtime(column.number), *number);
+      }
+    }
+    row += " " + cell + " |";
+  }
+  cli::print(row + "\n");
+}
+
+}  // namespace tightbound::bench
+
+int main(int argc, char** argv) {
+  using namespace tightbound;
+  cli::Command command("sdp-bench",
+                       "Times the solver's kernels beside dgemm or, given SDPA files, sdp-solve\n"
+                       "beside the peers that are installed (csdp and sdpa).",
+                       "sdp-bench\n"
+                       "sdp-bench sdplib/ --markdown\n"
+                       "sdp-bench theta1.dat-s theta2.dat-s --repeat 3 --json");
+  std::vector<std::string> paths;
+  bench::Settings settings{.threads = omp_get_max_threads()};
+  command.positionals("PATH", paths, "SDPA files, or folders of .dat-s files");
+  command.flag("--markdown", settings.markdown, "Print the table as Markdown");
+  command.option(
+      "--threads", "COUNT",
+      [&](const std::string& text) {
+        settings.threads = static_cast<int>(cli::parse_integer(text, 1, 1024));
+      },
+      "Our threads, and the most that a peer is tried with (default: all cores)");
+  command.option(
+      "--repeat", "COUNT",
+      [&](const std::string& text) {
+        settings.repeats = static_cast<int>(cli::parse_integer(text, 1, 1000));
+      },
+      "Keep the fastest of this many runs (default 1)");
+  command.option(
+      "--time-limit", "SECONDS",
+      [&](const std::string& text) { settings.time_limit = cli::parse_positive(text); },
+      "Stop any one process after this time (default 600)");
+
+  return command.run(argc, argv, [&] {
+    settings.format = command.format();
+    if (settings.markdown && settings.format != cli::Format::table) {
+      throw std::invalid_argument("--markdown excludes --json and --csv");
+    }
+    if (paths.empty()) {
+      bench::time_kernels(settings);
+    } else {
+      bench::time_problems(paths, settings);
+    }
+    return cli::interrupted() ? cli::exit_inconclusive : cli::exit_conclusive;
+  });
+}
