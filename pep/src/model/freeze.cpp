@@ -70,8 +70,10 @@ Statement freeze(const Model& model) {
   }
   Hooks& hooks = Access::hooks(model);
   const Checkpoint checkpoint(*data, hooks);
-  const int own_leaves = static_cast<int>(data->draft.statement.leaves.size());
-  const int own_unknowns = static_cast<int>(data->draft.statement.unknowns.size());
+  const Statement& draft = data->draft.statement;
+  const Source source{data, static_cast<int>(draft.leaves.size()),
+                      static_cast<int>(draft.unknowns.size()),
+                      static_cast<int>(draft.functions.size())};
   for (const auto& [function, members] : hooks.classes) {
     if (members.before_conditions) {
       members.before_conditions(Access::function(data, function));
@@ -83,13 +85,13 @@ Statement freeze(const Model& model) {
       members.all_samples(Access::function(data, function), conditions);
     }
   }
-  for (int function = 0; function < std::ssize(data->draft.statement.functions); ++function) {
-    if (!data->draft.statement.functions[function].name.empty()) {
+  for (int function = 0; function < std::ssize(draft.functions); ++function) {
+    if (!draft.functions[function].name.empty()) {
       data->draft.complete_sum(function);
     }
   }
   Statement statement = std::move(data->draft.statement);
-  statement.source = {data, own_leaves, own_unknowns};
+  statement.source = source;
   assign_names(statement);
   return statement;
 }

@@ -20,6 +20,8 @@ class Residue {
   [[nodiscard]] constexpr std::uint64_t hash() const { return bits_; }
   /// Zero for zero.
   [[nodiscard]] Residue inverse() const;
+  /// The number that this is the residue of, if its numerator and denominator are below 2^29.
+  [[nodiscard]] Rational smallest_fraction() const;
 
   friend constexpr Residue operator+(Residue a, Residue b) { return reduced(a.bits_ + b.bits_); }
   friend constexpr Residue operator-(Residue a, Residue b) {
@@ -56,6 +58,8 @@ class Residue {
   static constexpr Residue from_integer(std::uint64_t value) {
     return reduced(static_cast<std::uint64_t>((static_cast<Wide>(value) << 64U) % prime));
   }
+
+  [[nodiscard]] Residue power(std::uint64_t exponent) const;
 
   std::uint64_t bits_ = 0;
 };

@@ -1,0 +1,83 @@
+#include "engine/solve/budget.hpp"
+
+#include <omp.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "engine/tune.hpp"
+
+namespace tightbound::pep::detail {
+
+Budget::Budget(const Options& options)
+    : options_(options),
+      max_bytes_(static_cast<double>(options.max_memory > 0 ? options.max_memory
+                                                            : sdp::default_memory_limit())),
+      previous_threads_(omp_get_max_threads()) {
+  if (!(options.tolerance > 0 && options.tolerance < 1)) {
+    throw std::invalid_argument("tolerance must be between 0 and 1");
+  }
+  if (!(options.time_limit >= 0)) {
+    throw std::invalid_argument("time_limit must not be negative");
+  }
+  if (options.threads < 0) {
+    throw std::invalid_argument("threads must not be negative");
+  }
+  if (options.threads > 0) {
+    omp_set_num_threads(std::min(options.threads, omp_get_num_procs()));
+  }
+}
+
+Budget::~Budget() { omp_set_num_threads(previous_threads_); }
+
+void Budget::require(double bytes) const {
+  if (bytes > max_bytes_) {
+    throw sdp::TooLarge(bytes, max_bytes_);
+  }
+}
+
+void Budget::begin_round(std::size_t constraints_used) {
+  ++progress_.round;
+  progress_.constraints_used = constraints_used;
+}
+
+sdp::Result Budget::solve(const sdp::Problem& problem, double tolerance, bool extended_precision) {
+  const double started = seconds();
+  sdp::Options options{.tolerance = tolerance,
+                       .threads = options_.threads,
+                       .time_limit = std::max(options_.time_limit - started, 0.0),
+                       .max_memory = static_cast<std::size_t>(max_bytes_),
+                       .extended_precision = extended_precision};
+  if (options_.callback) {
+    options.callback = [&](const sdp::Iteration& iteration) {
+      progress_.iteration = iteration;
+      progress_.iteration.seconds += started;
+      is_interrupted_ = is_interrupted_ || !options_.callback(progress_);
+      return !is_interrupted_;
+    };
+  }
+  sdp::Result result = sdp::solve(problem, options);
+  iterations_ += result.iterations;
+  if (tune("ELOG", 0) > 0)
+    std::fprintf(stderr,
+                 "  sdp rows %d vars %d block %d dict %d: %s %.12g %.12g its %d %.2fs (at %.2f)\n",
+                 problem.row_count(), problem.variable_count(),
+                 problem.block_count() ? problem.block_size(0) : 0,
+                 problem.block_count() ? (int)problem.vectors(0).size() : 0,
+                 sdp::to_string(result.status).data(), result.primal_value, result.dual_value,
+                 result.iterations, result.seconds, started);
+  return result;
+}
+
+std::optional<Status> Budget::stop() const {
+  if (is_interrupted_) {
+    return Status::interrupted;
+  }
+  return seconds() >= options_.time_limit ? std::optional(Status::limit) : std::nullopt;
+}
+
+double Budget::seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
+
+}  // namespace tightbound::pep::detail

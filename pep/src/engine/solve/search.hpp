@@ -1,0 +1,62 @@
+#pragma once
+
+// The working-set method: solve with some rows, check them all, add the violated ones, repeat.
+
+#include <optional>
+#include <vector>
+
+#include "engine/solve/budget.hpp"
+#include "engine/solve/working_set.hpp"
+
+namespace tightbound::pep::detail {
+
+/// An instance, or a ray, and how it fares on the whole model.
+struct Witness {
+  Assignment assignment;
+  double value = 0;
+  double max_violation = 0;
+};
+
+struct Outcome {
+  Status status = Status::inaccurate;
+  std::optional<double> bound;
+  DualSide dual;
+  std::optional<Witness> witness;
+};
+
+class Search {
+ public:
+  Search(const Constraints& constraints, const Frame& frame, const EngineOptions& options,
+         Budget& budget);
+
+  [[nodiscard]] Outcome run();
+  [[nodiscard]] std::size_t rows_left_out() const { return set_.all().size() - set_.size(); }
+
+ private:
+  /// One solve of a relaxation, with the check of its solution against every row.
+  struct Round {
+    Status status = Status::inaccurate;
+    std::optional<double> bound;  // of what it optimised, if its dual side is feasible
+    DualSide dual;
+    std::optional<Witness> witness;
+    std::vector<WorkingSet::Candidate> missing;  // rows that it shows to be needed
+  };
+
+  [[nodiscard]] Round solve_round(const Aim& aim);
+  [[nodiscard]] sdp::Result solve_sdp(const sdp::Problem& problem);
+  void check(Round& round, Relaxation& relaxation, const Aim& aim);
+  void grow(Round& round);
+
+  [[nodiscard]] std::optional<Outcome> break_tie(Outcome& best);
+  [[nodiscard]] std::optional<Outcome> settle_ray(Round round);
+  [[nodiscard]] Status feasibility();
+  [[nodiscard]] bool attains(const Witness& witness, double bound) const;
+
+  const Constraints& constraints_;
+  const Frame& frame_;
+  const EngineOptions& options_;
+  Budget& budget_;
+  WorkingSet set_;
+};
+
+}  // namespace tightbound::pep::detail

@@ -1,0 +1,188 @@
+#include "engine/solve/working_set.hpp"
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <numeric>
+
+#include "engine/tune.hpp"
+
+namespace tightbound::pep::detail {
+namespace {
+
+constexpr int hub = -1;
+
+// Each sample's place in time, or `hub` for the solutions and for the last sample.
+struct Timeline {
+  std::vector<int> times;
+  int last = 0;
+
+  Timeline(const Statement& statement, const std::vector<SampleData>& samples)
+      : times(samples.size(), hub) {
+    std::vector<int> order;
+    for (int k = 0; k < std::ssize(samples); ++k) {
+      if (samples[k].gradient != 0 &&
+          std::ranges::count(statement.solution_points, samples[k].point) == 0) {
+        order.push_back(k);
+      }
+    }
+    std::ranges::stable_sort(order, {}, [&](int k) { return samples[k].point; });
+    for (int time = 0; time + 1 < std::ssize(order); ++time) {
+      times[order[time]] = time;
+    }
+  }
+};
+
+}  // namespace
+
+WorkingSet::WorkingSet(const Constraints& constraints)
+    : constraints_(constraints),
+      all_(constraints.all_rows()),
+      is_in_(all_.size()),
+      group_functions_{-1} {
+  const Statement& statement = constraints.statement;
+  for (int function = 0; function < std::ssize(statement.functions); ++function) {
+    first_rule_group_.push_back(group_count());
+    group_functions_.insert(group_functions_.end(), statement.functions[function].rules.size(),
+                            function);
+  }
+  std::map<std::pair<int, std::string>, int> conditions;
+  for (const ExplicitForm& row : constraints.rows) {
+    int group = 0;
+    if (constraints.is_lazy({.i = row.row})) {
+      const Origin& origin = statement.rows[row.row].origin;
+      const auto [entry, is_new] = conditions.try_emplace({origin.function, origin.name});
+      if (is_new) {
+        entry->second = group_count();
+        group_functions_.push_back(origin.function);
+      }
+      group = entry->second;
+    }
+    explicit_groups_.push_back(group);
+  }
+}
+
+WorkingSet::Place WorkingSet::place(std::size_t row) const {
+  const RowId& id = all_[row];
+  if (id.function >= 0) {
+    return {first_rule_group_[id.function] + id.rule, id.i, id.j};
+  }
+  const std::vector<int>& samples = constraints_.statement.rows[id.i].origin.samples;
+  return explicit_groups_[row] == 0 ? Place{}
+                                    : Place{explicit_groups_[row], samples[0], samples[1]};
+}
+
+void WorkingSet::insert(std::size_t row) {
+  size_ += is_in_[row] ? 0 : 1;
+  is_in_[row] = true;
+}
+
+std::size_t WorkingSet::number(const RowId& row) const {
+  return std::ranges::lower_bound(all_, row.function < 0 ? RowId{.i = row.i} : row) - all_.begin();
+}
+
+void WorkingSet::add_all() {
+  is_in_.assign(all_.size(), true);
+  size_ = all_.size();
+}
+
+void WorkingSet::add_permanent() {
+  for (std::size_t row = 0; row < all_.size(); ++row) {
+    if (!constraints_.is_lazy(all_[row])) {
+      insert(row);
+    }
+  }
+}
+
+void WorkingSet::add_start() {
+  std::vector<Timeline> timelines;
+  for (const FunctionData& function : constraints_.statement.functions) {
+    timelines.emplace_back(constraints_.statement, function.samples);
+  }
+  for (std::size_t row = 0; row < all_.size(); ++row) {
+    if (const auto [group, i, j] = place(row); group > 0) {
+      const std::vector<int>& times = timelines[group_functions_[group]].times;
+      if (times[i] == hub || times[j] == hub || std::abs(times[i] - times[j]) <= 1) {
+        insert(row);
+      }
+    }
+  }
+}
+
+void WorkingSet::add(const std::vector<RowId>& rows) {
+  for (const RowId& row : rows) {
+    if (constraints_.has(row)) {
+      insert(number(row));
+    }
+  }
+}
+
+void WorkingSet::add_most_urgent(std::vector<Candidate> candidates) {
+  const int per_sample = static_cast<int>(tune("PER", 2));
+  std::ranges::sort(candidates, std::greater{}, &Candidate::urgency);
+  std::vector<std::vector<std::array<int, 2>>> seen(group_count());
+  for (const Candidate& candidate : candidates) {
+    const auto [group, i, j] = place(candidate.row);
+    seen[group].resize(std::max<std::size_t>(seen[group].size(), std::max(i, j) + 1));
+    if (std::min(seen[group][i][0]++, seen[group][j][1]++) < per_sample) {
+      insert(candidate.row);
+    }
+  }
+}
+
+std::vector<RowId> WorkingSet::rows() const {
+  std::vector<RowId> result;
+  result.reserve(size_);
+  for (std::size_t row = 0; row < all_.size(); ++row) {
+    if (is_in_[row]) {
+      result.push_back(all_[row]);
+    }
+  }
+  return result;
+}
+
+std::vector<double> WorkingSet::allowances(const Survey& survey, const DualSide* dual, double value,
+                                           double tolerance) const {
+  constexpr double resolution = 1e-13;  // of a slack, relative to its terms
+  struct Statistics {
+    double magnitude = 0;
+    double noise = 0;  // the largest violation that the solver left
+    double price = 0;
+  };
+  std::vector<Statistics> groups(group_count());
+  for (std::size_t row = 0; row < all_.size(); ++row) {
+    if (is_in_[row]) {
+      Statistics& group = groups[place(row).group];
+      group.magnitude = std::max(group.magnitude, survey.magnitudes[row]);
+      group.noise = std::max(group.noise, -survey.slacks[row]);
+    }
+  }
+  for (std::size_t k = 0; dual != nullptr && k < dual->rows.size(); ++k) {
+    double& price = groups[place(number(dual->rows[k])).group].price;
+    price = std::max(price, dual->weights[k]);
+  }
+  std::vector<double> result;
+  for (const auto& [magnitude, noise, price] : groups) {
+    const double unit = price > 0 ? std::min(magnitude, std::abs(value) / price) : magnitude;
+    result.push_back(std::max({tolerance * unit, resolution * magnitude, 2 * noise}));
+    if (tune("ELOG", 0) > 1 && magnitude > 0)
+      std::fprintf(stderr, "   group mag %.1e noise %.1e price %.1e allow %.1e\n", magnitude, noise,
+                   price, result.back());
+  }
+  return result;
+}
+
+std::vector<WorkingSet::Candidate> WorkingSet::violated(
+    const Survey& survey, const std::vector<double>& allowances) const {
+  std::vector<Candidate> result;
+  for (std::size_t row = 0; row < all_.size(); ++row) {
+    if (!is_in_[row] && survey.slacks[row] < 0) {
+      if (const double allowance = allowances[place(row).group]; - survey.slacks[row] > allowance) {
+        result.push_back({row, -survey.slacks[row] / allowance});
+      }
+    }
+  }
+  return result;
+}
+
+}  // namespace tightbound::pep::detail

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "engine/solve/relaxation.hpp"
+#include "engine/solve/survey.hpp"
+
+namespace tightbound::pep::detail {
+
+/// Which of a model's rows a solve uses. Rows are numbered as in Constraints::all_rows.
+class WorkingSet {
+ public:
+  /// A group is one condition of one function, on samples i and j.
+  struct Place {
+    int group;
+    int i;
+    int j;
+  };
+  /// A row that is left out, and how much it asks to come in.
+  struct Candidate {
+    std::size_t row;
+    double urgency;
+  };
+
+  /// Starts empty.
+  explicit WorkingSet(const Constraints& constraints);
+
+  void add_all();
+  /// Adds the rows that are not on a pair, and the equalities.
+  void add_permanent();
+  /// Adds the pairs of neighbouring samples, and all pairs with a solution or with the last sample.
+  void add_start();
+  /// Skips rows that the model lacks.
+  void add(const std::vector<RowId>& rows);
+  /// Adds the most urgent candidates of each sample, as the pair's first and as its second.
+  void add_most_urgent(std::vector<Candidate> candidates);
+
+  [[nodiscard]] const std::vector<RowId>& all() const { return all_; }
+  [[nodiscard]] std::vector<RowId> rows() const;
+  [[nodiscard]] bool contains(std::size_t row) const { return is_in_[row]; }
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] bool is_complete() const { return size_ == all_.size(); }
+  [[nodiscard]] Place place(std::size_t row) const;
+  [[nodiscard]] int group_count() const { return static_cast<int>(group_functions_.size()); }
+
+  /// For each group, the violation that counts as none. It is `tolerance` times the slack that is
+  /// worth `value` at the group's largest multiplier, or times the group's own size if that is
+  /// less.
+  [[nodiscard]] std::vector<double> allowances(const Survey& survey, const DualSide* dual,
+                                               double value, double tolerance) const;
+  /// The rows left out that are violated by more than their allowance.
+  [[nodiscard]] std::vector<Candidate> violated(const Survey& survey,
+                                                const std::vector<double>& allowances) const;
+
+ private:
+  void insert(std::size_t row);
+  [[nodiscard]] std::size_t number(const RowId& row) const;
+
+  const Constraints& constraints_;
+  std::vector<RowId> all_;
+  std::vector<bool> is_in_;
+  std::size_t size_ = 0;
+  std::vector<int> group_functions_;   // group 0 is all that is not on a pair, and has -1
+  std::vector<int> first_rule_group_;  // of each function
+  std::vector<int> explicit_groups_;   // of each explicit row
+};
+
+}  // namespace tightbound::pep::detail
