@@ -56,7 +56,6 @@ class Job {
  private:
   using Clock = std::chrono::steady_clock;
 
-  [[nodiscard]] bool keep_going() const { return !interrupted() && !*share_.abandoned; }
   [[nodiscard]] bool plots_instance() const {
     return !request_.plot.empty() && request_.sizes.size() <= 1;
   }
@@ -74,7 +73,7 @@ class Job {
             .callback = [this](const pep::Progress& now) {
               progress_.update(
                   fmt::format("N={} round {} {}", method_.N, now.round, describe(now.iteration)));
-              return keep_going();
+              return keep_going_();
             }};
   }
 
@@ -115,7 +114,7 @@ class Job {
     std::vector<Record> terms;
     if (result_.status == Status::optimal) {
       progress_.update(fmt::format("N={} looking for a short proof", method_.N));
-      const pep::Proof proof = pep::prove(result_);
+      const pep::Proof proof = pep::prove(result_, keep_going_);
       for (const pep::ProofTerm& term : proof.terms) {
         terms.push_back({{"name", term.name},
                          {"weight", term.weight},
@@ -133,7 +132,7 @@ class Job {
 
   void add_certificate() {
     progress_.update(fmt::format("N={} making the certificate", method_.N));
-    const pep::Certificate certificate = pep::certify(result_);
+    const pep::Certificate certificate = pep::certify(result_, keep_going_);
     add("certified_bound", certificate.bound ? Value(certificate.bound->to_string()) : Value());
     if (!certificate) {
       report_.failures.push_back("no certificate: " + certificate.reason);
@@ -147,8 +146,7 @@ class Job {
   void add_instance() {
     progress_.update(fmt::format("N={} looking for a worst-case instance", method_.N));
     const auto [instance, failure] = pep::find_instance(
-        result_,
-        {.time_limit = request_.solver.time_limit, .keep_going = [this] { return keep_going(); }});
+        result_, {.time_limit = request_.solver.time_limit, .keep_going = keep_going_});
     add("dimension", instance ? Value(instance->dimension) : Value());
     if (family_.replay) {
       const bool replays = instance && instance->dimension == 1;
@@ -171,6 +169,7 @@ class Job {
   const PepRequest& request_;
   const PepFamily& family_;
   Share share_;
+  std::function<bool()> keep_going_ = [this] { return !interrupted() && !*share_.abandoned; };
   Clock::time_point start_ = Clock::now();
   ProgressLine progress_;
   pep::Method method_;
