@@ -1,0 +1,152 @@
+#include "tightbound/pep/algebra.hpp"
+
+#include <stdexcept>
+
+#include "bindings.hpp"
+#include "tightbound/pep/function.hpp"
+
+namespace tightbound::python {
+namespace {
+
+using namespace pep;
+
+/// The operations of a vector space.
+template <class T>
+void bind_linear(nb::class_<T>& type) {
+  const nb::is_operator op;
+  const auto scale = [](const T& a, const Rational& factor) { return factor * a; };
+  type.def(
+          "__add__", [](const T& a, const T& b) { return a + b; }, op)
+      .def(
+          "__sub__", [](const T& a, const T& b) { return a - b; }, op)
+      .def("__neg__", [](const T& a) { return -a; })
+      .def("__pos__", [](const T& a) { return a; })
+      .def("__mul__", scale, op)
+      .def("__rmul__", scale, op)
+      .def(
+          "__truediv__", [](const T& a, const Rational& divisor) { return a / divisor; }, op);
+  // NumPy's scalars then leave an operation to our reflected operators.
+  type.attr("__array_ufunc__") = nb::none();
+}
+
+/// sum() starts from the integer 0.
+template <class T>
+T added_to_zero(const T& a, const Rational& zero) {
+  if (zero != 0) throw nb::next_overload();
+  return a;
+}
+
+void bind_point(nb::class_<Point>& point) {
+  const nb::is_operator op;
+  bind_linear(point);
+  point.def(nb::init<>(), "The zero vector, which goes with any model.")
+      .def("named", &Point::named, "name"_a,
+           "Gives the point the name that proofs and instances show, and returns it.")
+      .def("same_as", &Point::same_as, "other"_a, "Whether both expand to the same combination.")
+      .def("__radd__", &added_to_zero<Point>, op)
+      .def("__matmul__", &dot, op)
+      .def("__mul__", &dot, op)
+      .def(
+          "__pow__",
+          [](const Point& a, int power) {
+            if (power != 2) throw std::invalid_argument("a point's only power is 2");
+            return squared_norm(a);
+          },
+          op);
+}
+
+template <class Other>
+void bind_comparisons(nb::class_<Scalar>& scalar) {
+  const nb::is_operator op;
+  scalar
+      .def(
+          "__le__", [](const Scalar& a, const Other& b) { return a <= Scalar(b); }, op)
+      .def(
+          "__ge__", [](const Scalar& a, const Other& b) { return a >= Scalar(b); }, op)
+      .def(
+          "__eq__", [](const Scalar& a, const Other& b) { return a == Scalar(b); }, op);
+}
+
+void bind_scalar(nb::class_<Scalar>& scalar) {
+  const nb::is_operator op;
+  const auto shift = [](const Scalar& a, const Rational& b) { return a + b; };
+  bind_linear(scalar);
+  scalar
+      .def(nb::init<const Rational&>(), "constant"_a = 0, "A constant, which goes with any model.")
+      .def("__add__", shift, op)
+      .def("__radd__", shift, op)
+      .def(
+          "__sub__", [](const Scalar& a, const Rational& b) { return a - b; }, op)
+      .def(
+          "__rsub__", [](const Scalar& a, const Rational& b) { return b - a; }, op);
+  bind_comparisons<Scalar>(scalar);
+  bind_comparisons<Rational>(scalar);
+}
+
+void bind_function(nb::class_<Function>& function) {
+  bind_linear(function);
+  function.def("__radd__", &added_to_zero<Function>, nb::is_operator())
+      .def("oracle", &Function::oracle, "x"_a,
+           "Queries a (sub)gradient and the value. Where gradients are unique, a second query at\n"
+           "a point returns the first sample; otherwise it makes a new subgradient.")
+      .def("gradient", &Function::gradient, "x"_a, "A (sub)gradient at x, or an operator's output.")
+      .def("value", &Function::value, "x"_a, "The value at x, from a sample there if there is one.")
+      .def("__call__", &Function::value, "x"_a, "The value at x.")
+      .def("record", &Function::record, "x"_a, "gradient"_a,
+           "States that `gradient` is a subgradient at x. Implicit steps are built on this.")
+      .def("minimizer", &Function::minimizer, "name"_a = "",
+           "A new point with a zero gradient. A model's first is named 'x*' by default.")
+      .def("fixed_point", &Function::fixed_point, "name"_a = "",
+           "A new point that the operator maps to itself.")
+      .def("named", &Function::named, "name"_a,
+           "Names a sum, so that proofs and instances show it, and returns it.")
+      .def_prop_ro("name", &Function::name, "Empty for a sum that nobody named.")
+      .def_prop_ro("samples", &Function::samples, "The samples so far.");
+}
+
+}  // namespace
+
+void bind_algebra(nb::module_& module) {
+  nb::class_<Point> point(
+      module, "Point",
+      "A vector of unspecified dimension: an iterate, a gradient, a direction.\n"
+      "\n"
+      "`x @ y` and `x * y` are the inner product, and `x ** 2` is the squared\n"
+      "norm. A point keeps its model alive.");
+  nb::class_<Scalar> scalar(module, "Scalar",
+                            "A number that is affine in function values and inner products.\n"
+                            "\n"
+                            "`<=`, `>=` and `==` make a Constraint.");
+  nb::class_<Function> function(module, "Function",
+                                "A function or an operator of a model, or a weighted sum of them.");
+  bind_point(point);
+  bind_scalar(scalar);
+  bind_function(function);
+
+  nb::class_<Constraint>(module, "Constraint",
+                         "`slack >= 0` or `slack == 0`. It has no effect until it is required.")
+      .def_prop_ro("slack", [](const Constraint& constraint) { return constraint.slack(); })
+      .def_prop_ro("is_equality", &Constraint::is_equality)
+      .def("__bool__", [](const Constraint&) -> bool {
+        throw nb::type_error(
+            "a constraint has no truth value: write `a <= x <= b` as two constraints");
+      });
+
+  nb::class_<Sample>(module, "Sample",
+                     "All that a model knows of a function at one point. For an operator,\n"
+                     "`gradient` is the output and `value` is zero.")
+      .def_ro("point", &Sample::point)
+      .def_ro("gradient", &Sample::gradient)
+      .def_ro("value", &Sample::value);
+
+  module.def("dot", &dot, "a"_a, "b"_a, "The inner product.");
+  module.def("squared_norm", &squared_norm, "a"_a, "The inner product of a point with itself.");
+  module.def("bregman_divergence",
+             nb::overload_cast<const Function&, const Point&, const Point&>(&bregman_divergence),
+             "h"_a, "x"_a, "y"_a, "D_h(x, y) = h(x) - h(y) - <h'(y), x - y>.");
+  module.def(
+      "to_fraction", [](const Rational& number) { return number; }, "number"_a,
+      "The fraction that a number stands for in a model: 0.1 is 1/10.");
+}
+
+}  // namespace tightbound::python

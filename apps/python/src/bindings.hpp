@@ -1,0 +1,56 @@
+#pragma once
+
+#include <exception>
+#include <initializer_list>
+#include <string_view>
+
+#include "casters.hpp"
+
+namespace tightbound::python {
+
+using namespace nb::literals;
+
+void bind_algebra(nb::module_& module);
+void bind_model(nb::module_& module);
+void bind_classes(nb::module_& module);
+void bind_steps(nb::module_& module);
+void bind_methods(nb::module_& module);
+void bind_sdp(nb::module_& module);
+void bind_results(nb::module_& module);
+void bind_instances(nb::module_& module);
+void bind_concrete(nb::module_& module);
+
+/// The position of `word` among `words`, which name an enumeration's values in order.
+[[nodiscard]] int choose(const char* argument, std::string_view word,
+                         std::initializer_list<std::string_view> words);
+
+/// A long computation that runs without the GIL, and that Ctrl-C or a callback's exception stops.
+class LongCall {
+ public:
+  /// Makes the call, and then raises what stopped it, if anything did.
+  template <class Call>
+  auto run(const Call& call) {
+    auto result = [&] {
+      const nb::gil_scoped_release released;
+      return call();
+    }();
+    if (error_) std::rethrow_exception(error_);
+    return result;
+  }
+
+  /// Runs Python's signal handlers and then `ask`, and tells whether the computation goes on.
+  bool keep_going(const std::function<bool()>& ask = {});
+
+  /// The same, as the library's callback for a Python one.
+  template <class State>
+  std::function<bool(const State&)> callback(std::function<bool(State)> ask) {
+    return [this, ask = std::move(ask)](const State& state) {
+      return keep_going([&] { return ask(state); });
+    };
+  }
+
+ private:
+  std::exception_ptr error_;
+};
+
+}  // namespace tightbound::python

@@ -1,0 +1,68 @@
+#include <omp.h>
+
+#include <stdexcept>
+#include <string>
+
+#include "bindings.hpp"
+
+namespace tightbound::python {
+
+int choose(const char* argument, std::string_view word,
+           std::initializer_list<std::string_view> words) {
+  std::string known;
+  int position = 0;
+  for (const std::string_view candidate : words) {
+    if (candidate == word) return position;
+    known += (position++ == 0 ? "'" : ", '") + std::string(candidate) + "'";
+  }
+  throw std::invalid_argument(argument + (" must be one of " + known) + ", not '" +
+                              std::string(word) + "'");
+}
+
+bool LongCall::keep_going(const std::function<bool()>& ask) {
+  const nb::gil_scoped_acquire gil;
+  if (error_ || !gil.is_valid()) return false;
+  try {
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    return !ask || ask();
+  } catch (...) {
+    error_ = std::current_exception();
+    return false;
+  }
+}
+
+}  // namespace tightbound::python
+
+NB_MODULE(_core, module) {
+  using namespace tightbound::python;
+  module.doc() = "The C++ libraries. The package `tightbound` is the public face of this module.";
+  module.attr("__version__") = TIGHTBOUND_VERSION;
+  // A class's callback that refers to its own model is a cycle through C++, and lasts until exit.
+  nb::set_leak_warnings(false);
+
+  nb::exception<tightbound::sdp::TooLarge>(module, "TooLarge", PyExc_MemoryError).doc() =
+      "A job's estimated memory is over the limit.";
+  nb::register_exception_translator([](const std::exception_ptr& error, void* /*payload*/) {
+    try {
+      std::rethrow_exception(error);
+    } catch (const nb::cast_error&) {
+      PyErr_SetString(PyExc_TypeError,
+                      "a callback returned the wrong type: a rule returns a Constraint, an oracle "
+                      "a pair (value, gradient), and a mirror map a vector");
+    }
+  });
+
+  // A forked child, as in multiprocessing, would wait forever for OpenMP threads that it lacks.
+  nb::module_::import_("os").attr("register_at_fork")(
+      "before"_a = nb::cpp_function([] { omp_pause_resource_all(omp_pause_soft); }));
+
+  bind_sdp(module);
+  bind_algebra(module);
+  bind_model(module);
+  bind_classes(module);
+  bind_steps(module);
+  bind_methods(module);
+  bind_results(module);
+  bind_concrete(module);
+  bind_instances(module);
+}

@@ -1,0 +1,100 @@
+"""Progress lines, tables and plots, for terminals and notebooks."""
+
+import math
+import os
+import sys
+import time
+import uuid
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from tightbound import _core
+
+
+def write_whole(path: str | os.PathLike[str], text: str) -> None:
+    """Write a file whole or not at all."""
+    target = Path(path).resolve()
+    if target.exists() and not target.is_file():
+        target.write_text(text, encoding="utf-8")
+        return
+    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+class ProgressLine:
+    """One line on stderr that shows from a solve's first second, and is cleared at its end."""
+
+    def __init__(self, wanted: bool | None) -> None:
+        if wanted is None:
+            wanted = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        self._due = time.monotonic() + (1 if wanted else math.inf)
+        self._width = 0
+
+    def show(self, iteration: _core.Iteration, prefix: str = "") -> None:
+        if time.monotonic() < self._due:
+            return
+        self._due = time.monotonic() + 0.1
+        text = prefix + describe(iteration)
+        self._width = max(self._width, len(text))
+        print(f"\r{text:{self._width}}", end="", file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        if self._width:
+            print(f"\r{'':{self._width}}\r", end="", file=sys.stderr, flush=True)
+
+
+def describe(iteration: _core.Iteration) -> str:
+    return (
+        f"iteration {iteration.number:3}  value {iteration.dual_value: .8e}  "
+        f"gap {iteration.gap:.0e}  {iteration.seconds:.1f} s"
+    )
+
+
+def table_text(table: _core.MultiplierTable) -> str:
+    rows = [["", *table.points]]
+    for name, weights in zip(table.points, table.weights, strict=True):
+        rows.append([name, *(f"{weight:.4g}" if weight else "." for weight in weights)])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
+
+
+@dataclass(frozen=True, repr=False)
+class Plot:
+    """An SVG document. A notebook shows it when it is the value of a cell."""
+
+    svg: str
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write it to a file, whose name ends in .svg."""
+        if Path(path).suffix.lower() != ".svg":
+            raise ValueError(f"a plot is SVG, so its file's name ends in .svg, unlike {path}")
+        write_whole(path, self.svg)
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
+def plot_instance(instance: _core.Instance, title: str = "") -> Plot:
+    """The functions of a worst case, with their samples."""
+    return Plot(_core.plot_instance(instance, title))
+
+
+def plot_rate(
+    N: Sequence[int],
+    values: Iterable[float | None],
+    theory: Iterable[float | None] = (),
+    title: str = "",
+) -> Plot:
+    """Worst cases against N on log-log axes, beside the theory. None is a missing value."""
+
+    def with_gaps(numbers: Iterable[float | None]) -> list[float]:
+        return [math.nan if number is None else float(number) for number in numbers]
+
+    return Plot(_core.plot_rate(list(N), with_gaps(values), with_gaps(theory), title))
