@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "engine/describe.hpp"
+
 namespace tightbound::pep::detail::search {
 
 namespace {
@@ -35,14 +37,6 @@ PairForm pair_form_of(const Rule& rule) {
     }
   }
   return form;
-}
-
-ConstraintInfo info_of(const Statement& statement, const Origin& origin) {
-  if (origin.function < 0) return {origin.label, {}, {}, {}, {}};
-  const FunctionData& function = statement.functions[origin.function];
-  ConstraintInfo info{origin.label, function.name, origin.name, origin.samples, {}};
-  for (const int sample : origin.samples) info.points.push_back(function.samples[sample].name);
-  return info;
 }
 
 /// Calls visit(i, j) for the samples of each row of a rule.
@@ -114,7 +108,7 @@ Constraints::Constraints(const Statement& statement, const Options& options)
   }
   for (int index = 0; index < std::ssize(statement.lmis); ++index) {
     const Lmi& lmi = statement.lmis[index];
-    if (filtered && leaves_out(info_of(statement, lmi.origin))) continue;
+    if (filtered && leaves_out(describe(statement, lmi.origin))) continue;
     families_.push_back({.kind = Family::Kind::lmi, .index = index, .size = lmi.size});
     for (const Expression& entry : lmi.entries) families_.back().entries.emplace_back(entry);
   }

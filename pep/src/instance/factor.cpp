@@ -8,22 +8,43 @@ namespace tightbound::pep::detail::search {
 
 namespace {
 
-/// Rows sqrt(value) * vector', for the eigenvalues above a share of the largest.
-Matrix root_of(const dense::Spectrum& spectrum, double share) {
-  const auto kept = spectrum.values.size() == 0
-                        ? 0
-                        : (spectrum.values.array() > share * std::abs(spectrum.values[0])).count();
-  return spectrum.values.head(kept).cwiseSqrt().asDiagonal() *
-         spectrum.vectors.leftCols(kept).transpose();
+Column unknowns_of(const Solution& solution) {
+  return Eigen::Map<const Column>(solution.unknowns.data(), std::ssize(solution.unknowns));
 }
 
-/// The candidate with more coordinates, which only the given leaves use.
-Candidate extended(Candidate candidate, const std::vector<int>& leaves, const Matrix& coordinates) {
-  Matrix all = Matrix::Zero(candidate.dimension() + coordinates.rows(), candidate.leaves.cols());
-  all.topRows(candidate.dimension()) = candidate.leaves;
-  all(Eigen::lastN(coordinates.rows()), leaves) = coordinates;
-  candidate.leaves = std::move(all);
-  return candidate;
+std::vector<int> free_leaves(const Reduction& reduction, int size) {
+  std::vector<bool> is_free(size, true);
+  for (const int leaf : reduction.block_leaves) is_free[leaf] = false;
+  for (const Pin& pin : reduction.pins) is_free[pin.leaf] = false;
+  for (const Substitution& substitution : reduction.substitutions) {
+    is_free[substitution.leaf] = false;
+  }
+  std::vector<int> free;
+  for (int leaf = 0; leaf < size; ++leaf) {
+    if (is_free[leaf]) free.push_back(leaf);
+  }
+  return free;
+}
+
+/// Matches the products M of positions with directions: twice the positive part of [0 M; M' 0] is
+/// the singular value decomposition of M.
+Matrix bilinear_coordinates(const Statement& statement, const Matrix& gram,
+                            const std::vector<int>& free) {
+  Matrix across = Matrix::Zero(gram.rows(), gram.cols());
+  for (const int a : free) {
+    for (const int b : free) {
+      const bool differ = statement.leaves[a].is_position != statement.leaves[b].is_position;
+      across(a, b) = differ ? 2 * gram(a, b) : 0;
+    }
+  }
+  const auto [values, vectors] = dense::spectrum(across);
+  const auto kept = free.empty() ? 0 : (values.array() > 1e-14 * values[0]).count();
+  Matrix leaves = Matrix::Zero(kept, gram.cols());
+  for (const int a : free) {
+    leaves.col(a) =
+        values.head(kept).cwiseSqrt().cwiseProduct(vectors.row(a).head(kept).transpose());
+  }
+  return leaves;
 }
 
 /// Factors the PSD block, and gives the free leaves the coordinates that match their products with
@@ -48,49 +69,46 @@ Matrix block_coordinates(const Statement& statement, const Matrix& gram,
 
 }  // namespace
 
-std::vector<Candidate> completions(const Solution& solution) {
+Candidate leading_factor(const Solution& solution) {
   const Statement& statement = *solution.statement;
+  const Reduction& reduction = solution.reduction;
   const auto size = static_cast<int>(statement.leaves.size());
-  const Matrix gram = Eigen::Map<const Matrix>(solution.gram.data(), size, size);
-  const std::vector<int>& block = solution.reduction.block_leaves;
-  std::vector<bool> is_free(size, true);
-  for (const int leaf : block) is_free[leaf] = false;
-  for (const Pin& pin : solution.reduction.pins) is_free[pin.leaf] = false;
-  std::vector<int> free;
-  for (int leaf = 0; leaf < size; ++leaf) {
-    if (is_free[leaf]) free.push_back(leaf);
-  }
-
-  const Candidate tied{
-      block_coordinates(statement, gram, block, free),
-      Eigen::Map<const Column>(solution.unknowns.data(), std::ssize(solution.unknowns))};
-  std::vector<Candidate> all;
-  if (!block.empty() || free.empty()) all.push_back(tied);
-  if (!free.empty()) {
-    const Matrix placed = tied.leaves(Eigen::all, free);
-    const Matrix missing = gram(free, free) - dense::inner_products(placed, placed);
-
-    // If only positions pair with directions, twice the positive part of [0 M; M' 0] is an SVD of
-    // M.
-    Matrix across = missing;
-    for (int a = 0; a < across.rows(); ++a) {
-      for (int b = 0; b < across.rows(); ++b) {
-        if (statement.leaves[free[a]].is_position == statement.leaves[free[b]].is_position) {
-          across(a, b) = 0;
-        }
-      }
+  Matrix gram = Eigen::Map<const Matrix>(solution.gram.data(), size, size);
+  for (const Pin& shift : reduction.shifts) {
+    for (const auto& [leaf, weight] : shift.direction) {
+      if (leaf == shift.leaf) continue;
+      gram.row(leaf) -= weight.to_double() * gram.row(shift.leaf);
+      gram.col(leaf) -= weight.to_double() * gram.col(shift.leaf);
     }
-    all.push_back(extended(tied, free, root_of(dense::spectrum(2 * across), 1e-14)));
+  }
+  const std::vector<int> free = free_leaves(reduction, size);
+  Matrix leaves = block_coordinates(statement, gram, reduction.block_leaves, free);
+  if (reduction.block_leaves.empty()) leaves = bilinear_coordinates(statement, gram, free);
+  if (leaves.rows() == 0) leaves = Matrix::Zero(1, size);
 
-    // No constraint sees a free leaf's squared norm, so the diagonal may be raised.
-    dense::Spectrum raised = dense::spectrum(missing);
-    raised.values.array() -= std::min(raised.values.minCoeff(), 0.0);
-    all.push_back(extended(tied, free, root_of(raised, 0)));
+  for (const Pin& shift : reduction.shifts) {
+    for (const auto& [leaf, weight] : shift.direction) {
+      if (leaf != shift.leaf) leaves.col(leaf) += weight.to_double() * leaves.col(shift.leaf);
+    }
   }
-  for (Candidate& candidate : all) {
-    if (candidate.dimension() == 0) candidate.leaves = Matrix::Zero(1, size);
+  apply_substitutions(reduction, leaves);
+  return {leaves, unknowns_of(solution)};
+}
+
+Candidate whole_factor(const Solution& solution) {
+  const std::vector<std::vector<double>>& vectors = leaf_vectors(solution);
+  Matrix leaves = Matrix::Zero(vectors.empty() ? 1 : std::ssize(vectors[0]), std::ssize(vectors));
+  for (int k = 0; k < leaves.cols(); ++k) std::ranges::copy(vectors[k], leaves.col(k).data());
+  return {leaves, unknowns_of(solution)};
+}
+
+void apply_substitutions(const Reduction& reduction, Matrix& leaves) {
+  for (const Substitution& substitution : reduction.substitutions) {
+    leaves.col(substitution.leaf).setZero();
+    for (const auto& [leaf, weight] : substitution.value) {
+      leaves.col(substitution.leaf) += weight.to_double() * leaves.col(leaf);
+    }
   }
-  return all;
 }
 
 Column typical_norms(const Statement& statement, const Column& norms) {

@@ -9,10 +9,14 @@
 
 namespace tightbound::pep::detail::search {
 
-/// Vectors with the solution's products. Facial reduction leaves products that no PSD matrix ties
-/// together, and which of them matter depends on the model, so there are up to three completions,
-/// the smallest first. The last matches every product.
-[[nodiscard]] std::vector<Candidate> completions(const Solution& solution);
+/// Vectors with the solution's products, but for those among the free leaves when there is a block,
+/// and those of two directions or two positions when there is none. Few models use them.
+[[nodiscard]] Candidate leading_factor(const Solution& solution);
+/// Vectors with all the products, in a higher dimension and in no order.
+[[nodiscard]] Candidate whole_factor(const Solution& solution);
+
+/// Sets each leaf that the reduction eliminated from the others.
+void apply_substitutions(const Reduction& reduction, Matrix& leaves);
 
 /// For each leaf, the median of the norms that are not zero among the leaves of its kind: the
 /// positions, one function's gradients, or the other directions.

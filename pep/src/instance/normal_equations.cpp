@@ -5,7 +5,7 @@
 
 namespace tightbound::pep::detail::search {
 
-Atoms::Atoms(const Constraints& constraints) {
+Atoms::Atoms(const Constraints& constraints, const Reduction& reduction) {
   const Statement& statement = constraints.statement();
   std::vector<bool> is_atom(statement.nodes.size());
   for (const Leaf& leaf : statement.leaves) is_atom[leaf.node] = true;
@@ -31,6 +31,11 @@ Atoms::Atoms(const Constraints& constraints) {
     if (const int leaf = statement.nodes[node].leaf; leaf >= 0) in_leaves(leaf, atoms) = 1;
     for (const auto& [atom, weight] : sum) in_leaves.col(atoms) += weight * in_leaves.col(atom);
     of_node.push_back({{atoms++, 1}});
+  }
+  for (const Substitution& substitution : reduction.substitutions) {
+    for (const auto& [leaf, weight] : substitution.value) {
+      in_leaves.row(leaf) += weight.to_double() * in_leaves.row(substitution.leaf);
+    }
   }
 }
 

@@ -9,10 +9,10 @@ namespace tightbound::pep::detail::search {
 /// A row of a rule is dense in the leaves, but short in the samples' own vectors. So derivatives
 /// are taken in atoms, which are the leaves and the sampled nodes, and summed there.
 struct Atoms {
-  explicit Atoms(const Constraints& constraints);
+  Atoms(const Constraints& constraints, const Reduction& reduction);
 
   std::vector<Combination> of_node;
-  Matrix in_leaves;  // leaves x atoms
+  Matrix in_leaves;  // leaves x atoms, with the reduction's substitutions made
 };
 
 /// J'J and J'r of a least-squares problem in a candidate's entries, summed row by row.

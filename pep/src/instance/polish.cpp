@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "instance/factor.hpp"
+
 namespace tightbound::pep::detail::search {
 
 namespace {
@@ -126,13 +128,14 @@ std::pair<Column, Column> Polisher::scales(const Candidate& candidate,
   const double largest = std::ranges::max(units_.empty() ? std::vector{measure_unit_} : units_);
   Column unknowns = Column::Constant(candidate.unknowns.size(), largest);
   for (const Pin& pin : solution_.reduction.pins) leaves[pin.leaf] = 0;
+  for (const Substitution& fixed : solution_.reduction.substitutions) leaves[fixed.leaf] = 0;
   for (const int unknown : solution_.reduction.pinned_unknowns) unknowns[unknown] = 0;
   return {leaves, unknowns};
 }
 
 Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
   if (!atoms_) {
-    atoms_.emplace(constraints_);
+    atoms_.emplace(constraints_, solution_.reduction);
     atom_estimate_ = static_cast<double>(atoms_->in_leaves.cols());
   }
   Evaluated at = constraints_.evaluate(candidate);
@@ -158,6 +161,7 @@ Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
     if (dense::solve_shifted(hessian, shift, step)) {
       for (; length > 1e-3; length /= 3) {
         Candidate trial = moved(candidate, length * step, units);
+        apply_substitutions(solution_.reduction, trial.leaves);
         Evaluated at_trial = constraints_.evaluate(trial);
         if (const double value = misfit(at_trial, nullptr); value < before) {
           after = value;

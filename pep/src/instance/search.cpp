@@ -91,17 +91,21 @@ bool Search::offer_polished(const Candidate& start) {
   return offer(polished);
 }
 
-Candidate Search::offer_solution(const Solution& solution) {
-  std::vector<Candidate> candidates = completions(solution);
-  for (const Candidate& candidate : candidates) {
-    if (!offer(candidate)) continue;
-    for (int low = 0, high = candidate.dimension(); high - low > 1 && !budget_.stopped();) {
-      const int middle = (low + high) / 2;
-      (offer(truncated(candidate, middle)) ? high : low) = middle;
-    }
-    break;
+bool Search::offer_trimmed(const Candidate& candidate) {
+  if (!offer(candidate)) return false;
+  for (int low = 0, high = candidate.dimension(); high - low > 1 && !budget_.stopped();) {
+    const int middle = (low + high) / 2;
+    (offer(truncated(candidate, middle)) ? high : low) = middle;
   }
-  return std::move(candidates.front());
+  return true;
+}
+
+Candidate Search::offer_solution(const Solution& solution) {
+  Candidate guide = leading_factor(solution);
+  if (!offer_trimmed(guide) && !best_) {
+    offer_trimmed(principal_axes(statement_, whole_factor(solution)));
+  }
+  return guide;
 }
 
 /// Tries dimensions 1, 2, 3, 4, 6, 9, ... until one holds, then goes down one at a time.
@@ -134,7 +138,7 @@ void Search::reweight_trace(Candidate guide) {
   Statement held = statement_;
   for (Measure& measure : held.measures) {
     measure.value.constant -= judge_.goal() - 0.3 * judge_.leeway();
-    held.rows.push_back({{Origin::Kind::required, "worst case", -1, {}}, false, measure.value});
+    held.rows.push_back({{Origin::Kind::required, "", -1, {}, "worst case"}, false, measure.value});
   }
   held.measures = {{"", {}}};
   const auto leaves = std::ssize(statement_.leaves);

@@ -30,8 +30,9 @@ class Search {
   /// Keeps a candidate if it holds and improves on the best.
   bool offer(const Candidate& candidate);
   bool offer_polished(const Candidate& start);
-  /// Offers the solution as it is, less the coordinates that it does not need. Returns the factor
-  /// from which lower dimensions are best tried.
+  /// Offers it as it is, less the trailing coordinates that it does not need.
+  bool offer_trimmed(const Candidate& candidate);
+  /// Returns the factor from which lower dimensions are best tried.
   Candidate offer_solution(const Solution& solution);
   void descend_from(const Candidate& guide);
   void try_projections(const Candidate& guide);

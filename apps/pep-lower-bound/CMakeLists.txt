@@ -1,0 +1,1 @@
+tightbound_add_program(pep-lower-bound SOURCES main.cpp LIBRARIES tightbound::pep)
