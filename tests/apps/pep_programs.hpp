@@ -27,8 +27,9 @@ inline std::vector<nlohmann::json> json_lines(const std::string& text) {
 
 /// The rows that a command prints with --json; it must exit with 0.
 inline std::vector<nlohmann::json> solved_rows(const std::string& line,
-                                               const std::vector<std::string>& more = {}) {
-  const RunResult result = run_line(line + " --json", more);
+                                               std::vector<std::string> more = {}) {
+  more.emplace_back("--json");
+  const RunResult result = run_line(line, more);
   INFO(line << '\n' << result.out << result.err);
   REQUIRE(result.exit_code == 0);
   return json_lines(result.out);
