@@ -7,9 +7,10 @@ CMAKE_FLAGS ?=
 INSTALL_PACKAGES ?= yes
 
 packages = $(if $(filter yes,$(INSTALL_PACKAGES)),third_party/install.sh $(1),true)
-# A build folder keeps the generator that it has.
-generator = $$(test -f $(1)/CMakeCache.txt || ! command -v ninja >/dev/null || echo -GNinja)
-configure = cmake -S . -B $(1) $(call generator,$(1)) --log-level=WARNING $(2) $(CMAKE_FLAGS) >&2
+# A build folder that exists keeps its settings.
+defaults = $(if $(wildcard $(1)/CMakeCache.txt),,\
+  -DCMAKE_UNITY_BUILD=ON $$(! command -v ninja >/dev/null || echo -GNinja))
+configure = cmake -S . -B $(1) $(call defaults,$(1)) --log-level=WARNING $(2) $(CMAKE_FLAGS) >&2
 compile = cmake --build $(BUILD) --parallel $(JOBS) --target $(1) >&2
 
 .PHONY: build run test paper install package clean help configure

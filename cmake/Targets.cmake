@@ -19,6 +19,10 @@ function(tightbound_configure target)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # Position-independent code may still inline the library's own functions.
     target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+    if(CMAKE_UNITY_BUILD)
+      # GCC would take each included source for a header.
+      target_compile_options(${target} PRIVATE -Wno-subobject-linkage)
+    endif()
     if(CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
       # GCC 12 raises these inside its own AVX-512 intrinsics, std::string and std::vector.
       target_compile_options(${target} PRIVATE

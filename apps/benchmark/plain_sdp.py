@@ -10,7 +10,6 @@ from pathlib import Path
 
 from PEPit import Expression, Point
 from PEPit.tools.expressions_to_matrices import expression_to_sparse_matrices
-
 from pepit_models import MODELS
 
 

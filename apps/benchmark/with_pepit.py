@@ -8,7 +8,6 @@ from typing import Any
 
 from PEPit import PEP
 from PEPit.wrappers import WRAPPERS
-
 from pepit_models import MODELS
 
 
