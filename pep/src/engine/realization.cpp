@@ -4,6 +4,8 @@
 #include <map>
 #include <numeric>
 
+#include "engine/solve/penalty.hpp"
+
 namespace tightbound::pep::detail {
 namespace {
 
@@ -15,24 +17,6 @@ double dot_of(const std::vector<double>& a, const std::vector<double>& b) {
 }
 
 }  // namespace
-
-std::vector<double> typical_squares(const Statement& statement, const std::vector<int>& leaves,
-                                    const Square& gram) {
-  const auto kind = [&](int leaf) {
-    return std::pair(statement.leaves[leaf].is_position, statement.leaves[leaf].function);
-  };
-  std::map<std::pair<bool, int>, std::pair<double, int>> sums;
-  for (const int leaf : leaves) {
-    sums[kind(leaf)].first += gram(leaf, leaf);
-    ++sums[kind(leaf)].second;
-  }
-  std::vector<double> result;
-  for (const int leaf : leaves) {
-    const auto [sum, count] = sums[kind(leaf)];
-    result.push_back(sum > 1e-200 ? sum / count : 1);
-  }
-  return result;
-}
 
 Realization::Realization(const Statement& statement, const Frame& frame,
                          const Assignment& assignment)

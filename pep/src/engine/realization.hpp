@@ -7,12 +7,6 @@
 
 namespace tightbound::pep::detail {
 
-/// For each of `leaves`, the mean squared norm of the leaves of its kind: positions, directions, or
-/// the gradients of one function. It is positive, and it changes with the model's units.
-[[nodiscard]] std::vector<double> typical_squares(const Statement& statement,
-                                                  const std::vector<int>& leaves,
-                                                  const Square& gram);
-
 /// A solution as products of coordinates, and as real vectors once those are asked for.
 class Realization {
  public:

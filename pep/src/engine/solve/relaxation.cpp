@@ -20,6 +20,9 @@ Relaxation::Relaxation(const Constraints& constraints, const Frame& frame, std::
   for (const LmiForm& lmi : constraints.lmis) {
     add_lmi(lmi);
   }
+  for (const int index : aim.zeroed) {
+    problem().add_row({{}, {{0, index, index, 1}}}, sdp::Relation::equal, 0);
+  }
   if (aim.kind != Aim::Kind::feasibility) {
     set_objective(aim, gram_objective);
   }

@@ -15,7 +15,8 @@ struct Aim {
     feasibility,  // nothing
   };
   Kind kind = Kind::worst_case;
-  std::vector<double> penalty;  // on the block's diagonal; empty for none
+  std::vector<int> zeroed{};      // indices of the block whose vectors are held at zero
+  std::vector<double> penalty{};  // on the block's diagonal; empty for none
 };
 
 /// The dual side of a solve, as in Solution.

@@ -69,6 +69,9 @@ Search::Round Search::solve_round(const Aim& aim) {
   }
   if (result.status != Status::unbounded) {
     round.dual = relaxation.dual_side(result);
+    for (int a = 0; a < frame_.block_size(); ++a) {
+      round.dual_diagonal.push_back(result.block_slacks[0](a, a));
+    }
   }
   if (result.status != Status::infeasible && has_finite_point(result)) {
     round.witness = Witness{relaxation.primal_side(result)};
@@ -88,8 +91,9 @@ void Search::check(Round& round, Relaxation& relaxation, const Aim& aim) {
   if (!set_.is_complete() && !options_.only_start_rows) {
     const double value = state.least_measure + extra;
     const std::vector<double> allowances = set_.allowances(
-        state, has_prices ? &round.dual : nullptr, value, tune("ALLOW", 1) * tolerance);
+        state, has_prices ? &round.dual : nullptr, value, tune("ALLOW", 10) * tolerance);
     round.missing = set_.violated(state, allowances);
+    round.idle = set_.idle(state, allowances);
     const auto log = [&] {
       double worst = 0;
       for (auto& c : round.missing) worst = std::max(worst, c.urgency);
@@ -108,7 +112,6 @@ void Search::check(Round& round, Relaxation& relaxation, const Aim& aim) {
                                   0.25 * tolerance * std::abs(value));
       const sdp::Result result = budget_.solve(completion.problem(), tune("CTOL", 1e-11), false);
       if (result.status != Status::infeasible && has_finite_point(result)) {
-        const Survey before = std::move(state);
         completion.apply(result, witness.assignment);
         state = survey(constraints_, frame_, witness.assignment, is_ray);
         round.missing = set_.violated(state, allowances);

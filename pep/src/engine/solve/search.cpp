@@ -3,23 +3,19 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/realization.hpp"
+#include "engine/solve/penalty.hpp"
 #include "engine/tune.hpp"
 
 namespace tightbound::pep::detail {
 namespace {
 
-// Up to this many rows, one solve with all of them costs less than a second round would.
-constexpr std::size_t few_rows = 300;
+// Up to this many rows, one solve with all of them costs less than a few rounds would.
+constexpr std::size_t few_rows = 400;
+// A value that falls by less than this share in a round has settled.
+constexpr double settled_change = 1e-3;
 
-// A penalty on the block's trace that costs `worth` at `block`, shared among the kinds of leaves.
-std::vector<double> trace_penalty(const Statement& statement, const Frame& frame,
-                                  const Square& block, double worth) {
-  std::vector<double> penalty = typical_squares(statement, frame.reduction.block_leaves, block);
-  for (double& weight : penalty) {
-    weight = worth / (weight * static_cast<double>(penalty.size()));
-  }
-  return penalty;
+bool has_fallen(double before, double after) {
+  return after < before - settled_change * std::abs(before);
 }
 
 }  // namespace
@@ -30,7 +26,9 @@ Search::Search(const Constraints& constraints, const Frame& frame, const EngineO
       frame_(frame),
       options_(options),
       budget_(budget),
-      set_(constraints) {
+      set_(constraints),
+      // The penalty costs about the square of its worth.
+      tie_worth_(tune("TIE", 0.5) * std::sqrt(options.user.tolerance)) {
   set_.add(options.start_rows);
   if (options.only_start_rows) {
     return;
@@ -55,16 +53,35 @@ void Search::grow(Round& round) {
   }
 }
 
-bool Search::attains(const Witness& witness, double bound) const {
-  // Each of the two solves may be off by the tolerance.
-  return std::abs(bound - witness.value) <= 3 * options_.user.tolerance * std::abs(bound);
+// Returns whether the bound has settled, or is the first.
+bool Search::record_bound(Round& round) {
+  if (!round.bound) {
+    return false;
+  }
+  const bool has_settled = !best_.bound || !has_fallen(*best_.bound, *round.bound);
+  const bool is_accurate = round.status == Status::optimal;
+  const double margin = is_bound_accurate_ ? options_.user.tolerance * std::abs(*round.bound) : 0;
+  if (is_accurate || !best_.bound || *round.bound < *best_.bound - margin) {
+    best_.bound = round.bound;
+    best_.dual = std::move(round.dual);
+    is_bound_accurate_ = is_accurate;
+  }
+  return has_settled;
+}
+
+bool Search::is_attained() const {
+  // Each of the two solves may be off by the tolerance, and the penalty may cost as much.
+  return is_bound_accurate_ && feasible_ &&
+         std::abs(*best_.bound - feasible_->value) <=
+             3 * options_.user.tolerance * std::abs(*best_.bound);
 }
 
 Outcome Search::run() {
-  Outcome best;
-  std::optional<Witness> feasible;  // the best instance that satisfies every row
-  double worth = tune("TIE", 1e-3);
-  while (true) {
+  while (!is_attained()) {
+    if (budget_.rounds() > 0 && budget_.stop()) {
+      best_.status = *budget_.stop();
+      return std::move(best_);
+    }
     Round round = solve_round({});
     if (round.status == Status::infeasible) {
       return {.status = round.status, .dual = std::move(round.dual)};
@@ -75,87 +92,75 @@ Outcome Search::run() {
       }
       continue;
     }
-    const bool is_solved = round.status == Status::optimal;
-    if (round.bound && (!best.bound || is_solved || (budget_.stop() && round.bound < best.bound))) {
-      best.bound = round.bound;
-      best.dual = std::move(round.dual);
+    const bool has_settled = record_bound(round);
+    best_.witness = round.witness;
+    if (round.missing.empty() && (round.status == Status::optimal || !is_attained())) {
+      best_.status = round.status;
+      return std::move(best_);
     }
-    best.witness = std::move(round.witness);
-    if (is_solved && feasible && !round.missing.empty() && attains(*feasible, *best.bound)) {
-      best.witness = std::move(feasible);
-      round.missing.clear();
+    if (is_attained() || budget_.stop()) {
+      continue;
     }
-    if (round.missing.empty() || budget_.stop()) {
-      best.status = is_solved && !round.missing.empty() ? *budget_.stop() : round.status;
-      return best;
+    if (!has_settled) {
+      set_.remove(round.idle);
     }
     grow(round);
+    if (has_settled) {
+      break_tie(round);
+    }
+  }
+  return {Status::optimal, best_.bound, std::move(best_.dual), std::move(feasible_)};
+}
 
-    // Where the optimal face is large its centre violates new rows for ever. Its point of least
-    // trace soon stops doing so.
-    while (worth > 1e-7 && best.bound && !set_.is_complete() && frame_.block_size() > 0) {
-      Round tied = solve_round(
-          {.penalty = trace_penalty(constraints_.statement, frame_, best.witness->assignment.block,
-                                    worth * std::abs(*best.bound))});
-      if (budget_.stop()) {
-        best.status = *budget_.stop();
-        return best;
+// Where the optimal face is large, its centre violates new rows for ever. Its point of least trace
+// soon stops doing so. That point is only an instance: the bound stays the unperturbed one.
+void Search::break_tie(const Round& centre) {
+  const Statement& statement = constraints_.statement;
+  const std::vector<int>& leaves = frame_.reduction.block_leaves;
+  const double tolerance = options_.user.tolerance;
+  const double bound = *best_.bound;
+  if (leaves.empty() || bound == 0) {
+    return;
+  }
+  std::vector<double> squares =
+      typical_squares(statement, leaves, centre.witness->assignment.block);
+  limit_by_dual(statement, leaves, centre.dual_diagonal, bound, squares);
+  bool may_retry = true;
+  while (tie_worth_ > tolerance && !set_.is_complete()) {
+    const Aim aim{.penalty = trace_penalty(squares, tie_worth_ * std::abs(bound))};
+    Round tied = solve_round(aim);
+    if (budget_.stop() || !tied.witness || tied.status == Status::unbounded) {
+      return;
+    }
+    const Witness& witness = *tied.witness;
+    squares = typical_squares(statement, leaves, witness.assignment.block);
+    double cost = 0;
+    for (std::size_t a = 0; a < leaves.size(); ++a) {
+      cost += aim.penalty[a] * witness.assignment.block(leaves[a], leaves[a]);
+    }
+    const double gap = bound - witness.value;
+    if (!tied.missing.empty()) {
+      const bool is_bound_stale = has_fallen(bound, witness.value + cost);
+      if (is_bound_stale) {
+        set_.remove(tied.idle);
       }
-      if (tied.missing.empty() || tied.status == Status::unbounded) {
-        if (tied.status == Status::optimal) {
-          feasible = std::move(tied.witness);
-        }
-        worth /= 30;
-        break;
-      }
-      best.witness = std::move(tied.witness);
       grow(tied);
+      if (is_bound_stale) {
+        return;
+      }
+      continue;
     }
-    if (is_solved && feasible && attains(*feasible, *best.bound)) {
-      return {Status::optimal, best.bound, std::move(best.dual), std::move(feasible)};
+    if (tied.status == Status::optimal) {
+      feasible_ = std::move(tied.witness);
     }
-  }
-}
-
-// Returns nothing if the rows that it added have made the relaxation bounded.
-std::optional<Outcome> Search::settle_ray(Round round) {
-  const bool can_break_tie = frame_.block_size() > 0 && options_.gram_objective.empty();
-  while (!round.missing.empty() && !budget_.stop()) {
-    grow(round);
-    if (!can_break_tie || set_.is_complete()) {
-      return std::nullopt;
+    if (is_attained() || gap > cost) {  // a gap above the penalty is the bound's doing
+      return;
     }
-    round = solve_round({Aim::Kind::ray, trace_penalty(constraints_.statement, frame_,
-                                                       round.witness->assignment.block, 1)});
-    if (round.status != Status::optimal && !budget_.stop()) {
-      return std::nullopt;
+    const double shrink = std::sqrt(tolerance * std::abs(bound) / std::abs(gap));
+    tie_worth_ = std::min(tie_worth_, std::min(shrink, 0.3) * cost / std::abs(bound));
+    if (!std::exchange(may_retry, false) || tied.status != Status::optimal) {
+      return;
     }
-  }
-  if (!round.missing.empty() || !sdp::is_conclusive(round.status) || !round.witness) {
-    return Outcome{.status = budget_.stop().value_or(Status::inaccurate)};
-  }
-  const Status status = feasibility();
-  if (status != Status::optimal) {
-    return Outcome{.status = status};
-  }
-  return Outcome{.status = Status::unbounded, .witness = std::move(round.witness)};
-}
-
-// `optimal` if some instance meets every constraint.
-Status Search::feasibility() {
-  const Assignment origin{.unknowns = std::vector<double>(constraints_.statement.unknowns.size())};
-  if (options_.only_start_rows || survey(constraints_, frame_, origin, false).max_violation == 0) {
-    return Status::optimal;
-  }
-  while (true) {
-    Round round = solve_round({.kind = Aim::Kind::feasibility});
-    if (round.missing.empty()) {
-      return round.status;
-    }
-    if (budget_.stop()) {
-      return *budget_.stop();
-    }
-    grow(round);
   }
 }
 

@@ -39,6 +39,8 @@ class Search {
     std::optional<double> bound;  // of what it optimised, if its dual side is feasible
     DualSide dual;
     std::optional<Witness> witness;
+    std::vector<double> dual_diagonal;           // of the block's dual slack
+    std::vector<std::size_t> idle;               // rows that it has no use for
     std::vector<WorkingSet::Candidate> missing;  // rows that it shows to be needed
   };
 
@@ -47,16 +49,24 @@ class Search {
   void check(Round& round, Relaxation& relaxation, const Aim& aim);
   void grow(Round& round);
 
-  [[nodiscard]] std::optional<Outcome> break_tie(Outcome& best);
+  [[nodiscard]] bool record_bound(Round& round);
+  void break_tie(const Round& centre);
+  [[nodiscard]] bool is_attained() const;
+
   [[nodiscard]] std::optional<Outcome> settle_ray(Round round);
+  [[nodiscard]] bool outlasts_small_leaves(const Witness& ray);
   [[nodiscard]] Status feasibility();
-  [[nodiscard]] bool attains(const Witness& witness, double bound) const;
 
   const Constraints& constraints_;
   const Frame& frame_;
   const EngineOptions& options_;
   Budget& budget_;
   WorkingSet set_;
+
+  Outcome best_;  // the least bound so far, and the latest instance
+  bool is_bound_accurate_ = false;
+  std::optional<Witness> feasible_;  // the latest instance that satisfies every row
+  double tie_worth_;                 // of the trace penalty, relative to the value
 };
 
 }  // namespace tightbound::pep::detail

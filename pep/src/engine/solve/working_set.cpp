@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <map>
-#include <numeric>
 
 #include "engine/tune.hpp"
 
@@ -39,6 +39,8 @@ WorkingSet::WorkingSet(const Constraints& constraints)
     : constraints_(constraints),
       all_(constraints.all_rows()),
       is_in_(all_.size()),
+      may_leave_(all_.size()),
+      has_left_(all_.size()),
       group_functions_{-1} {
   const Statement& statement = constraints.statement;
   for (int function = 0; function < std::ssize(statement.functions); ++function) {
@@ -118,16 +120,66 @@ void WorkingSet::add(const std::vector<RowId>& rows) {
 }
 
 void WorkingSet::add_most_urgent(std::vector<Candidate> candidates) {
-  const int per_sample = static_cast<int>(tune("PER", 2));
+  const int per_sample = static_cast<int>(tune("PER", 1));
+  const int multi = static_cast<int>(tune("MULTI", 1));
   std::ranges::sort(candidates, std::greater{}, &Candidate::urgency);
-  std::vector<std::vector<std::array<int, 2>>> seen(group_count());
+  std::map<std::array<int, 4>, int> seen;
   for (const Candidate& candidate : candidates) {
     const auto [group, i, j] = place(candidate.row);
-    seen[group].resize(std::max<std::size_t>(seen[group].size(), std::max(i, j) + 1));
-    if (std::min(seen[group][i][0]++, seen[group][j][1]++) < per_sample) {
+    const int scale =
+        static_cast<int>(std::bit_width(static_cast<unsigned>(std::abs(i - j)))) / multi;
+    const int first = seen[{group, 0, i, scale}]++;
+    const int second = seen[{group, 1, j, scale}]++;
+    if (std::min(first, second) < per_sample) {
       insert(candidate.row);
+      may_leave_[candidate.row] = !has_left_[candidate.row];
     }
   }
+}
+
+void WorkingSet::remove(const std::vector<std::size_t>& rows) {
+  for (const std::size_t row : rows) {
+    if (may_leave_[row]) {
+      may_leave_[row] = is_in_[row] = false;
+      has_left_[row] = true;
+      --size_;
+    }
+  }
+}
+
+std::vector<std::size_t> WorkingSet::idle(const Survey& survey,
+                                          const std::vector<double>& allowances) const {
+  const double idle_slack = tune("IDLE", 1e3);
+  std::vector<std::size_t> result;
+  for (std::size_t row = 0; row < all_.size(); ++row) {
+    if (is_in_[row] && survey.slacks[row] > idle_slack * allowances[place(row).group]) {
+      result.push_back(row);
+    }
+  }
+  return result;
+}
+
+// For each group on a function whose values a measure holds, the slack that one unit of the measure
+// stands for; zero for the others.
+std::vector<double> WorkingSet::value_units() const {
+  const Statement& statement = constraints_.statement;
+  std::vector<double> in_measure(statement.functions.size());
+  for (const Form& measure : constraints_.measures) {
+    for (const Coefficient& term : measure.unknowns) {
+      if (const int function = statement.unknowns[term.index].function; function >= 0) {
+        in_measure[function] = std::max(in_measure[function], std::abs(term.weight.value));
+      }
+    }
+  }
+  std::vector<double> units(group_count());
+  for (const Family& family : constraints_.families) {
+    const SparseVector& values = family.form.form.unknowns;
+    if (!values.empty() && in_measure[family.function] > 0) {
+      units[first_rule_group_[family.function] + family.rule] =
+          std::abs(values.front().weight.value) / in_measure[family.function];
+    }
+  }
+  return units;
 }
 
 std::vector<RowId> WorkingSet::rows() const {
@@ -162,8 +214,12 @@ std::vector<double> WorkingSet::allowances(const Survey& survey, const DualSide*
     price = std::max(price, dual->weights[k]);
   }
   std::vector<double> result;
+  const std::vector<double> units = value_units();
   for (const auto& [magnitude, noise, price] : groups) {
-    const double unit = price > 0 ? std::min(magnitude, std::abs(value) / price) : magnitude;
+    double unit = std::max(magnitude, std::abs(value) * units[result.size()]);
+    if (price > 0) {
+      unit = std::min(unit, std::abs(value) / price);
+    }
     result.push_back(std::max({tolerance * unit, resolution * magnitude, 2 * noise}));
     if (tune("ELOG", 0) > 1 && magnitude > 0)
       std::fprintf(stderr, "   group mag %.1e noise %.1e price %.1e allow %.1e\n", magnitude, noise,

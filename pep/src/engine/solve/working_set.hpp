@@ -33,8 +33,11 @@ class WorkingSet {
   void add_start();
   /// Skips rows that the model lacks.
   void add(const std::vector<RowId>& rows);
-  /// Adds the most urgent candidates of each sample, as the pair's first and as its second.
+  /// Adds the most urgent candidate of each sample, as the pair's first and as its second, at each
+  /// scale of distance between the two.
   void add_most_urgent(std::vector<Candidate> candidates);
+  /// Removes rows that add_most_urgent brought in. No row leaves twice, so that the search ends.
+  void remove(const std::vector<std::size_t>& rows);
 
   [[nodiscard]] const std::vector<RowId>& all() const { return all_; }
   [[nodiscard]] std::vector<RowId> rows() const;
@@ -52,14 +55,20 @@ class WorkingSet {
   /// The rows left out that are violated by more than their allowance.
   [[nodiscard]] std::vector<Candidate> violated(const Survey& survey,
                                                 const std::vector<double>& allowances) const;
+  /// The rows in the set whose slack is far above their allowance.
+  [[nodiscard]] std::vector<std::size_t> idle(const Survey& survey,
+                                              const std::vector<double>& allowances) const;
 
  private:
   void insert(std::size_t row);
+  [[nodiscard]] std::vector<double> value_units() const;
   [[nodiscard]] std::size_t number(const RowId& row) const;
 
   const Constraints& constraints_;
   std::vector<RowId> all_;
   std::vector<bool> is_in_;
+  std::vector<bool> may_leave_;
+  std::vector<bool> has_left_;
   std::size_t size_ = 0;
   std::vector<int> group_functions_;   // group 0 is all that is not on a pair, and has -1
   std::vector<int> first_rule_group_;  // of each function
