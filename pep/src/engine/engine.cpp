@@ -37,9 +37,6 @@ double engine_bytes(const Statement& statement) {
 
 std::shared_ptr<const Statement> read_model(const Model& model, const Options& options) {
   auto statement = std::make_shared<const Statement>(freeze(model));
-  if (options.on_model_read) {
-    options.on_model_read();
-  }
   for (const std::string& name : options.disabled) {
     if (!find_row(*statement, name) && !find_lmi(*statement, name)) {
       throw_unknown_constraint(*statement, name);
@@ -81,7 +78,6 @@ Solution solve_statement(std::shared_ptr<const Statement> statement, const Engin
                     .measure_weights = std::move(outcome.dual.measure_weights),
                     .lmi_weights = std::move(outcome.dual.lmi_weights)};
   solution.options.callback = nullptr;
-  solution.options.on_model_read = nullptr;
   if (outcome.witness) {
     Witness& witness = *outcome.witness;
     if (outcome.status != Status::unbounded) {

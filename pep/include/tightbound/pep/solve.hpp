@@ -61,8 +61,6 @@ struct Options {
   std::function<bool(const ConstraintInfo&)> disable_if;
   /// Called on the solving thread after each iteration; returning false stops the run.
   std::function<bool(const Progress&)> callback;
-  /// Called once, as soon as the solve no longer reads the model or calls its classes.
-  std::function<void()> on_model_read;
 };
 
 /// The outcome of a solve. It is a snapshot: later changes to the model do not alter it.
