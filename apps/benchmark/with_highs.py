@@ -20,7 +20,7 @@ def reduced_lp(n: int) -> tuple[list[Row], int]:
     optimum = n + 1
 
     def gap(i: int, j: int, values: dict[int, int], gradient: dict[int, int]) -> Row:
-        """phi(x_j) + <phi'(x_j), x_i - x_j> - phi(x_i), for a combination phi of f (0) and h (1)."""
+        """phi(x_j) + <phi'(x_j), x_i - x_j> - phi(x_i), where phi combines f (0) and h (1)."""
         row: Counter[int] = Counter()
         for point, sign in ((i, 1), (j, -1)):
             if point == optimum:

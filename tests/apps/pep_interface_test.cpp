@@ -125,7 +125,7 @@ TEST_CASE("A job over the memory limit is refused before it allocates") {
   const RunResult result = run_line(line + " --max-memory 300M");
   INFO(line);
   CHECK(result.exit_code == 2);
-  CHECK_THAT(result.err, Contains("memory"));
+  CHECK_THAT(result.err, Contains("over the limit") && Contains("raise --max-memory"));
 }
 
 TEST_CASE("Ctrl-C prints the running solve as interrupted, and starts no other") {

@@ -65,16 +65,17 @@ class Job {
   void add(const char* key, Value value) { report_.record.push_back({key, std::move(value)}); }
 
   [[nodiscard]] pep::Options options() const {
-    return {.tolerance = request_.solver.tolerance,
-            .threads = share_.threads,
-            .time_limit = request_.solver.time_limit,
-            .max_memory = share_.memory,
-            .all_constraints = request_.all_constraints,
-            .callback = [this](const pep::Progress& now) {
-              progress_.update(
-                  fmt::format("N={} round {} {}", method_.N, now.round, describe(now.iteration)));
-              return keep_going_();
-            }};
+    return {
+        .tolerance = request_.solver.tolerance,
+        .threads = share_.threads,
+        .time_limit = request_.solver.time_limit,
+        .max_memory = share_.memory,
+        .all_constraints = request_.all_constraints,
+        .callback = [this](const pep::Progress& now) {
+          const auto round = now.round > 1 ? fmt::format(" round {}", now.round) : "";
+          progress_.update(fmt::format("N={}{}  {}", method_.N, round, describe(now.iteration)));
+          return keep_going_();
+        }};
   }
 
   void export_sdpa() const {

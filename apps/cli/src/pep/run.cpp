@@ -119,8 +119,14 @@ int run_peps(const Command& command, const PepRequest& request, const PepFamily&
     rates.add(report);
   };
   const std::size_t memory = request.solver.max_memory;
-  run_in_order(sizes, request.solver.threads, memory > 0 ? memory : sdp::default_memory_limit(),
-               job, deliver);
+  try {
+    run_in_order(sizes, request.solver.threads, memory > 0 ? memory : sdp::default_memory_limit(),
+                 job, deliver);
+  } catch (const sdp::TooLarge& error) {
+    throw std::runtime_error(
+        fmt::format("{}; {}take a smaller N or raise --max-memory", error.what(),
+                    request.all_constraints ? "leave out --all-constraints, " : ""));
+  }
 
   if (rates.N.size() < sizes.size()) {
     message(fmt::format("interrupted after {} of {} rows", rates.N.size(), sizes.size()));

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <stdexcept>
 
 namespace tightbound::cli {
@@ -32,9 +33,9 @@ void add_solve_flags(Command& command, sdp::Options& options) {
 }
 
 std::string describe(const sdp::Iteration& iteration) {
-  return fmt::format("iteration {:3}  value {: .8e}  gap {:.0e}  residuals {:.0e} {:.0e}  {:.1f} s",
-                     iteration.number, iteration.dual_value, iteration.gap, iteration.primal_error,
-                     iteration.dual_error, iteration.seconds);
+  return fmt::format("iteration {:3}  value {:.6e}  gap {:.0e}  residual {:.0e}  {:.1f} s",
+                     iteration.number, iteration.dual_value, iteration.gap,
+                     std::max(iteration.primal_error, iteration.dual_error), iteration.seconds);
 }
 
 sdp::Result solve(const sdp::Problem& problem, sdp::Options options, Verbosity verbosity) {
