@@ -28,3 +28,11 @@ tightbound_add_fuzzer(fuzz-sdpa
           ${root}/solver/src/driver/memory.cpp
   INCLUDES ${root}/solver/include ${root}/solver/src
   LIBRARIES ZLIB::ZLIB)
+
+find_package(nlohmann_json REQUIRED)
+find_library(fuzz_gmp gmp REQUIRED)
+file(GLOB checker_sources CONFIGURE_DEPENDS ${root}/checker/src/checker/*.cpp)
+tightbound_add_fuzzer(fuzz-certificate
+  SOURCES certificate_fuzzer.cpp ${checker_sources}
+  INCLUDES ${root}/checker/include ${root}/checker/src
+  LIBRARIES ${fuzz_gmp} nlohmann_json::nlohmann_json)

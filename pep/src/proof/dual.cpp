@@ -10,14 +10,15 @@ namespace {
 // A worst case below this cannot be told from zero, and its errors are absolute.
 constexpr double zero_value = 1e-9;
 
-std::vector<int> inexact_pins(const detail::Reduction& reduction) {
-  std::vector<int> leaves;
+// An exact pin needs no mention, since the identity holds without it. Any other is a hypothesis.
+std::vector<detail::Substitution> stated_substitutions(const detail::Reduction& reduction) {
+  std::vector<detail::Substitution> result = reduction.substitutions;
   for (const detail::Pin& pin : reduction.pins) {
     if (!pin.exact) {
-      leaves.push_back(pin.leaf);
+      result.push_back({pin.leaf, {}, false});
     }
   }
-  return leaves;
+  return result;
 }
 
 Number coefficient(const Combination& terms, int index) {
@@ -130,11 +131,12 @@ std::vector<Real> Coordinates::of(const Combination& terms) const {
 }
 
 Dual::Dual(const detail::Solution& solution)
-    : translation_(*solution.statement, inexact_pins(solution.reduction)),
+    : translation_(*solution.statement, stated_substitutions(solution.reduction)),
       expansions_(statement().vectors),
       pinned_scalars_(solution.reduction.pinned_unknowns),
       value_(solution.bound.value()),
-      scale_(std::abs(value_) > zero_value ? std::abs(value_) : 1) {
+      scale_(std::abs(value_) > zero_value ? std::abs(value_) : 1),
+      value_error_(3 * std::max(solution.options.tolerance, 1e-8) * scale_) {
   std::ranges::sort(pinned_scalars_);
   for (int r = 0; r < std::ssize(statement().measures); ++r) {
     add_row({Row::Weight::nonnegative, statement().measures[r], -1, r},
@@ -151,35 +153,44 @@ Dual::Dual(const detail::Solution& solution)
     }
   }
   face_.uses.assign(rows_.size(), true);
+  add_reduction(solution.reduction, static_cast<int>(solution.statement->leaves.size()));
+}
 
-  const std::vector<checker::Vector>& vectors = statement().vectors;
-  for (int v = 0; v < std::ssize(vectors); ++v) {
-    if (!vectors[v].equals) {
-      face_.gram.block.push_back(v);
+// What the engine took out of the PSD block is in the kernel of S.
+void Dual::add_reduction(const detail::Reduction& reduction, int leaves) {
+  Kernel& kernel = face_.gram;
+  for (int v = 0; v < std::ssize(statement().vectors); ++v) {
+    if (!statement().vectors[v].equals) {
+      kernel.block.push_back(v);
     }
   }
-  for (const detail::Pin& pin : solution.reduction.pins) {
+  std::vector<bool> is_plain_and_free(leaves, true);
+  const auto add_direction = [&](const detail::Pin& pin) {
+    is_plain_and_free[pin.leaf] = false;
     Combination direction;
+    bool is_exact = pin.exact;
     for (const detail::Term& term : pin.direction) {
-      direction.push_back({translation_.vector_of_leaf(term.index), to_number(term.weight)});
+      const int v = translation_.vector_of_leaf(term.index);
+      if (!statement().vectors[v].equals) {
+        direction.insert(term.index == pin.leaf ? direction.begin() : direction.end(),
+                         {v, to_number(term.weight)});
+      }
+      is_exact = is_exact && !statement().vectors[v].is_zero();
     }
-    const int pivot = translation_.vector_of_leaf(pin.leaf);
-    std::ranges::stable_partition(direction, [&](const Term& t) { return t.index == pivot; });
-    if (std::ranges::none_of(direction,
-                             [&](const Term& t) { return vectors[t.index].is_zero(); })) {
-      face_.gram.add(merged(direction));
+    if (is_exact) {
+      kernel.add(merged(direction));
     }
+  };
+  std::ranges::for_each(reduction.pins, add_direction);
+  face_.invariances = kernel.vectors.size();
+  std::ranges::for_each(reduction.shifts, add_direction);
+  for (const int leaf : reduction.block_leaves) {
+    is_plain_and_free[leaf] = false;
   }
-  face_.invariances = face_.gram.vectors.size();
-  std::vector<bool> is_squared(solution.statement->leaves.size());
-  for (const int leaf : solution.reduction.block_leaves) {
-    is_squared[leaf] = true;
-  }
-  for (int leaf = 0; leaf < std::ssize(is_squared); ++leaf) {
+  for (int leaf = 0; leaf < leaves; ++leaf) {
     const int v = translation_.vector_of_leaf(leaf);
-    if (!is_squared[leaf] && place_in(face_.gram.block, v) >= 0 &&
-        std::ranges::count(solution.reduction.pins, leaf, &detail::Pin::leaf) == 0) {
-      face_.gram.add({{v, 1}});
+    if (is_plain_and_free[leaf] && place_in(kernel.block, v) >= 0) {
+      kernel.add({{v, 1}});
     }
   }
 }

@@ -86,6 +86,8 @@ class Dual {
   [[nodiscard]] double value() const { return value_; }
   /// What errors in the value are relative to.
   [[nodiscard]] double scale() const { return scale_; }
+  /// How far the value may be from the best bound.
+  [[nodiscard]] double value_error() const { return value_error_; }
 
   [[nodiscard]] std::vector<Equation> equations(const Face& face) const;
   /// How far each weight can move.
@@ -97,6 +99,7 @@ class Dual {
                                              const std::vector<Real>& weights) const;
 
  private:
+  void add_reduction(const detail::Reduction& reduction, int leaves);
   void add_rows(Inequality inequality, const std::vector<double>& weights);
   void add_row(Row row, double weight);
   void add_kernel_equations(const Face& face, std::vector<Equation>& equations) const;
@@ -111,6 +114,7 @@ class Dual {
   Weights weights_;
   double value_;
   double scale_;
+  double value_error_;
 };
 
 /// The place of an index in a sorted list, or -1.

@@ -98,6 +98,23 @@ std::optional<int> Translation::partner_of(const checker::Function& function) co
   return std::nullopt;
 }
 
+Reach Translation::reach(int function, const std::vector<int>& samples) const {
+  if (samples.size() != 2) {
+    return Reach::neighbours;
+  }
+  const std::vector<detail::SampleData>& all = model_.functions[function].samples;
+  const auto is_solution = [&](const detail::SampleData& sample) {
+    return std::ranges::count(model_.solution_points, sample.point) > 0;
+  };
+  const auto first = all.begin() + std::ranges::min(samples);
+  const auto second = all.begin() + std::ranges::max(samples);
+  if (first == second || is_solution(*first) || is_solution(*second) ||
+      std::all_of(first + 1, second, is_solution)) {
+    return Reach::neighbours;
+  }
+  return std::all_of(second + 1, all.end(), is_solution) ? Reach::last_sample : Reach::far;
+}
+
 Residue Translation::probe(const Expression& expression) const {
   const auto value = [&](const Combination& terms) {
     Residue sum;
@@ -139,6 +156,9 @@ Residue Translation::probe(const checker::Constraint& constraint, int size, int 
 void Translation::recognize(Inequality& inequality, int function, const std::vector<int>& samples) {
   const checker::Function& member = statement_.functions[function_of_[function]];
   const checker::Constraint& own = inequality.constraint;
+  if (own.relation == Relation::nonnegative) {
+    inequality.reach = reach(function, samples);
+  }
   const Residue own_value = probe(own, own.size, function);
   const auto matches = [&](const checker::Citation& citation) {
     checker::Constraint candidate;

@@ -143,6 +143,12 @@ std::optional<sdp::Result> Solver::solve(const sdp::Problem& problem, double tol
   options.callback = [&](const sdp::Iteration&) { return !is_stopped(); };
   try {
     sdp::Result result = sdp::solve(problem, options);
+    if (getenv("TB_DEBUG"))
+      fprintf(stderr,
+              "  solve rows %d vars %d: %s it %d value %.10g dimacs %.0e %.0e %.0e cpu %.2f\n",
+              problem.row_count(), problem.variable_count(),
+              std::string(to_string(result.status)).c_str(), result.iterations, result.dual_value,
+              result.dimacs[0], result.dimacs[2], result.dimacs[4], clock() * 1e-6);
     if (result.status == Status::optimal || result.status == Status::inaccurate) {
       return result;
     }

@@ -13,9 +13,6 @@ namespace tightbound::pep::proofs {
 namespace {
 
 constexpr std::size_t most_short_digits = 20;
-// How far above the solve's value the best bound can be, relative to it.
-constexpr double value_error = 1e-7;
-
 // The face on which the sketch's matrices have the kernels that they seem to have.
 std::optional<Face> face_of_kernels(const Dual& dual, const Sketch& sketch, double tolerance) {
   Face face = sketch.face;
@@ -80,10 +77,25 @@ std::vector<std::vector<Number>> exact_slack(const Dual& dual, const std::vector
   return matrix;
 }
 
+// Whether all solutions of the face's equations give one bound, and that is the solve's. By
+// complementary slackness it is then the best, and not a fraction that happens to lie near it.
+bool is_best_everywhere(const Dual& dual, const Face& face, const Echelon& echelon) {
+  std::vector<Number> first(face.uses.size());
+  std::vector<Number> second(face.uses.size());
+  for (std::size_t k = 0; k < second.size(); ++k) {
+    second[k] = face.uses[k] ? static_cast<long>(detail::scramble(k) >> 32U) : 0;
+  }
+  echelon.complete(first);
+  echelon.complete(second);
+  const Number bound = exact_bound(dual, first);
+  return bound == exact_bound(dual, second) &&
+         std::abs(bound.get_d() - dual.value()) <= dual.value_error();
+}
+
 std::optional<Argument> snap_on(const Dual& dual, const Face& face, const Weights& sketch) {
   const std::vector<double> room = dual.room(sketch);
   const Echelon echelon(dual.equations(face), room);
-  if (!echelon.is_consistent()) {
+  if (!echelon.is_consistent() || !is_best_everywhere(dual, face, echelon)) {
     return std::nullopt;
   }
   for (const double tolerance : {1e-1, 1e-2, 1e-3, 1e-5, 1e-7}) {
@@ -95,8 +107,7 @@ std::optional<Argument> snap_on(const Dual& dual, const Face& face, const Weight
       }
     }
     echelon.complete(weights);
-    if (exact_bound(dual, weights).get_d() > dual.value() + value_error * dual.scale() ||
-        !has_right_signs(dual, weights)) {
+    if (!has_right_signs(dual, weights)) {
       continue;
     }
     const std::vector<int>& block = face.gram.block;

@@ -1,5 +1,6 @@
-// An interior-point method spreads its weights over every row that it can use. A reweighted l1
-// penalty gathers them on few, and in a small proof each of those is then tried without.
+// An interior-point method spreads its weights over every row that it can use. We try first without
+// distant pairs. A reweighted l1 penalty then gathers the weights on few rows, and in a small proof
+// each of those is tried without.
 
 #include <algorithm>
 #include <cmath>
@@ -10,8 +11,6 @@ namespace tightbound::pep::proofs {
 namespace {
 
 constexpr double search_tolerance = 1e-9;
-// How much of the value, relative to it, a sparser proof may lose.
-constexpr double allowed_loss = 3e-8;
 constexpr int reweightings = 3;
 constexpr long most_rows_tried_singly = 64;
 
@@ -28,7 +27,7 @@ double largest_weight(const Dual& dual, const Weights& weights) {
 // Solves on the sketch's face, and returns whether the best bound is still reached.
 bool settle(const Dual& dual, Sketch& sketch, Solver& solver) {
   const std::optional<Weights> weights = best_weights(dual, sketch.face, solver, search_tolerance);
-  if (!weights || std::abs(dual.bound(*weights) - dual.value()) > allowed_loss * dual.scale()) {
+  if (!weights || std::abs(dual.bound(*weights) - dual.value()) > dual.value_error()) {
     return false;
   }
   sketch.weights = *weights;
@@ -125,6 +124,23 @@ Sketch solved_sketch(const Dual& dual) {
 
 Sketch sparse_sketch(const Dual& dual, Solver& solver) {
   Sketch sketch = solved_sketch(dual);
+  for (const Reach reach : {Reach::neighbours, Reach::last_sample}) {
+    Sketch near = sketch;
+    for (std::size_t k = 0; k < near.weights.size(); ++k) {
+      const int inequality = dual.rows()[k].inequality;
+      if (inequality >= 0 && dual.inequalities()[inequality].reach > reach) {
+        near.face.uses[k] = false;
+      }
+    }
+    if (near.face.uses == sketch.face.uses) {
+      break;
+    }
+    if (settle(dual, near, solver)) {
+      sketch = std::move(near);
+      drop_light_rows(dual, sketch, 1e-8);
+      break;
+    }
+  }
   if (is_determined(dual, sketch)) {
     return sketch;
   }

@@ -1,7 +1,7 @@
 #include "proof/translation.hpp"
 
 #include <algorithm>
-#include <cctype>
+#include <numeric>
 
 namespace tightbound::pep::proofs {
 namespace {
@@ -45,23 +45,31 @@ std::string as_label(std::string text) {
   return text;
 }
 
-Translation::Translation(const detail::Statement& model, const std::vector<int>& zero_leaves)
-    : model_(model) {
-  for (const detail::Node& node : model.nodes) {
-    Residue value;
-    if (node.leaf >= 0 && std::ranges::count(zero_leaves, node.leaf) == 0) {
-      value = Residue::random(3 * node.leaf);
+Translation::Translation(const detail::Statement& model,
+                         const std::vector<detail::Substitution>& substitutions)
+    : model_(model), nodes_(model.nodes), order_(nodes_.size()), node_probes_(nodes_.size()) {
+  for (const detail::Substitution& substitution : substitutions) {
+    detail::Node& node = nodes_[model.leaves[substitution.leaf].node];
+    node.leaf = -1;
+    for (const detail::Term& term : substitution.value) {
+      node.terms.push_back({model.leaves[term.index].node, term.weight});
     }
-    for (const detail::Term& term : node.terms) {
-      value = value + Residue(term.weight) * node_probes_[term.index];
+  }
+  std::iota(order_.begin(), order_.end(), 0);
+  std::ranges::stable_sort(order_, {}, [&](int k) {
+    return nodes_[k].terms.empty() ? 0 : (model.nodes[k].leaf >= 0 ? 1 : 2);
+  });
+  for (const int k : order_) {
+    node_probes_[k] = nodes_[k].leaf >= 0 ? Residue::random(3 * nodes_[k].leaf) : Residue();
+    for (const detail::Term& term : nodes_[k].terms) {
+      node_probes_[k] = node_probes_[k] + Residue(term.weight) * node_probes_[term.index];
     }
-    node_probes_.push_back(value);
   }
   std::vector<std::optional<int>> points(model.functions.size());
   for (int k = 0; k < std::ssize(points); ++k) {
     points[k] = class_point(k);
   }
-  add_vectors(zero_leaves, points);
+  add_vectors(points);
   for (const detail::Unknown& unknown : model.unknowns) {
     statement_.scalars.push_back(unknown.function < 0 ? claim_name(unknown.name) : "");
   }
@@ -87,34 +95,37 @@ std::string Translation::claim_name(const std::string& wish) {
   return name;
 }
 
-void Translation::add_vectors(const std::vector<int>& zero_leaves,
-                              const std::vector<std::optional<int>>& points) {
-  std::vector<bool> is_kept(model_.nodes.size());
+void Translation::add_vectors(const std::vector<std::optional<int>>& points) {
+  std::vector<bool> is_kept(nodes_.size());
+  is_kept[0] = true;
+  for (const detail::Leaf& leaf : model_.leaves) {
+    is_kept[leaf.node] = true;
+  }
   for (std::size_t k = 0; k < points.size(); ++k) {
     is_kept[points[k].value_or(0)] = true;
     for (const detail::SampleData& sample : model_.functions[k].samples) {
       is_kept[sample.point] = is_kept[sample.gradient] = true;
     }
   }
-  for (int k = 0; k < std::ssize(model_.nodes); ++k) {
-    const detail::Node& node = model_.nodes[k];
+  vector_of_.assign(nodes_.size(), -1);
+  node_terms_.resize(nodes_.size());
+  for (const int k : order_) {
+    const detail::Node& node = nodes_[k];
     Combination terms;
     for (const detail::Term& term : node.terms) {
       terms = std::move(terms) + to_number(term.weight) * node_terms_[term.index];
     }
     terms = merged(terms);
-    if (k > 0 && node.leaf < 0 && !is_kept[k] && node.names.empty() &&
-        terms.size() <= most_inlined_terms) {
-      vector_of_.push_back(-1);
-      node_terms_.push_back(std::move(terms));
+    if (!is_kept[k] && node.names.empty() && terms.size() <= most_inlined_terms) {
+      node_terms_[k] = std::move(terms);
       continue;
     }
     checker::Vector vector{k == 0 || node.names.empty() ? "" : claim_name(node.names.front())};
-    if (node.leaf < 0 || std::ranges::count(zero_leaves, node.leaf) > 0) {
+    if (node.leaf < 0) {
       vector.equals = std::move(terms);
     }
-    vector_of_.push_back(static_cast<int>(statement_.vectors.size()));
-    node_terms_.push_back(vector.is_zero() ? Combination{} : Combination{{vector_of_.back(), 1}});
+    vector_of_[k] = static_cast<int>(statement_.vectors.size());
+    node_terms_[k] = vector.is_zero() ? Combination{} : Combination{{vector_of_[k], 1}};
     vector_probes_.push_back(node_probes_[k]);
     statement_.vectors.push_back(std::move(vector));
   }

@@ -13,6 +13,13 @@
 
 namespace tightbound::pep::proofs {
 
+/// Which samples a condition compares. Short proofs mostly need only the first kinds.
+enum class Reach : std::uint8_t {
+  neighbours,   ///< consecutive ones, or one with a solution; also any constraint not on a pair
+  last_sample,  ///< any with the last
+  far,
+};
+
 /// One constraint of the model.
 struct Inequality {
   std::string name;
@@ -22,12 +29,14 @@ struct Inequality {
   /// The model's own slack is `factor` times that of `constraint`.
   double factor = 1;
   bool is_initial_condition = false;
+  Reach reach = Reach::neighbours;
 };
 
 class Translation {
  public:
-  /// The given leaves become the zero vector, which the theorem then states.
-  Translation(const detail::Statement& model, const std::vector<int>& zero_leaves);
+  /// Substituted leaves become defined vectors, so the theorem states what they equal.
+  Translation(const detail::Statement& model,
+              const std::vector<detail::Substitution>& substitutions);
   Translation(const Translation&) = delete;
   Translation& operator=(const Translation&) = delete;
 
@@ -43,8 +52,7 @@ class Translation {
   [[nodiscard]] Residue probe(const Expression& expression) const;
 
  private:
-  void add_vectors(const std::vector<int>& zero_leaves,
-                   const std::vector<std::optional<int>>& points);
+  void add_vectors(const std::vector<std::optional<int>>& points);
   void add_function(int index, std::optional<int> point);
   void add_sum(int index);
   [[nodiscard]] std::optional<std::vector<int>> parts_of(const detail::FunctionData& sum,
@@ -54,12 +62,15 @@ class Translation {
   [[nodiscard]] Expression instantiate(const detail::RowId& id) const;
 
   // These are in recognition.cpp.
+  [[nodiscard]] Reach reach(int function, const std::vector<int>& samples) const;
   [[nodiscard]] std::optional<int> class_point(int function) const;
   [[nodiscard]] std::optional<int> partner_of(const checker::Function& function) const;
   void recognize(Inequality& inequality, int function, const std::vector<int>& samples);
   [[nodiscard]] Residue probe(const checker::Constraint& constraint, int size, int function) const;
 
   const detail::Statement& model_;
+  std::vector<detail::Node> nodes_;  // the model's, where a substituted leaf has terms instead
+  std::vector<int> order_;           // of the nodes: each comes after its terms
   checker::Statement statement_;
   std::vector<Residue> node_probes_;
   std::vector<Residue> vector_probes_;
