@@ -192,7 +192,7 @@ def test_catalogue():
     method = tb.build_method("gradient-descent", N=3, L=Fraction(2))
     assert method.tight
     assert worst_case(method) == approx(2 / 14) == method.theory
-    assert worst_case(tb.build_method("gradient-descent", steps=np.ones(2))) == approx(1 / 10)
+    assert worst_case(tb.build_method("gradient-descent", L=1, steps=np.ones(2))) == approx(1 / 10)
 
 
 def test_documented_examples_run(root, tmp_path, monkeypatch):

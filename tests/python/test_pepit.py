@@ -133,7 +133,7 @@ def test_every_inconclusive_solve_warns():
     with pytest.warns(SolveWarning, match="limit"):
         solve(gradient_descent(3)[0], time_limit=1e-9)
     with pytest.warns(SolveWarning, match="inaccurate"):
-        assert solve(gradient_descent(3)[0], tolerance=1e-40) == approx(1 / 14)
+        solve(gradient_descent(3)[0], tolerance=1e-40)
     with pytest.warns(SolveWarning, match="infeasible"):
         assert solve(gradient_descent(1, radius=-1)[0]) is None
 

@@ -22,8 +22,9 @@ except ImportError as error:
 
 from tightbound import _core
 from tightbound._display import describe
-from tightbound._pepit_model import Array, Form, Translation
 from tightbound._solve import solve
+from tightbound.pepit._form import Array, Form
+from tightbound.pepit._translation import Translation
 
 __all__ = ["SolveWarning", "TightboundWrapper"]
 
@@ -135,7 +136,10 @@ class TightboundWrapper(Wrapper):
         products = [(i, j, -float(entry)) for (i, j), entry in np.ndenumerate(weight) if entry]
         model.measure(translation.scalar(Form(products=products)))
         result = solve(model, **options)
-        if result.status == "optimal":
+        # The weight is only a heuristic, so any instance that meets the constraints will do.
+        violation = np.inf if result.max_violation is None else result.max_violation
+        is_feasible = violation <= options.get("tolerance", 1e-8) * abs(self._least_value)
+        if result.status == "optimal" or (result.status == "inaccurate" and is_feasible):
             self.optimal_G, self.optimal_F = translation.primal(result)
         else:
             _warn(

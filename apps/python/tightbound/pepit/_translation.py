@@ -5,42 +5,15 @@ samples, so that a condition on a pair of them takes part in the working set.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import PEPit
-from numpy.typing import NDArray
 
 from tightbound import _core
-
-Array = NDArray[np.float64]
-
-
-@dataclass
-class Form:
-    """A PEPit expression, by the numbers of its leaves."""
-
-    constant: float = 0.0
-    values: list[tuple[int, float]] = field(default_factory=list)
-    products: list[tuple[int, int, float]] = field(default_factory=list)
-
-    @classmethod
-    def of(cls, expression: Any) -> "Form":
-        form = cls()
-        for key, weight in expression.decomposition_dict.items():
-            if type(key) is tuple:
-                form.products.append((key[0].counter, key[1].counter, float(weight)))
-            elif isinstance(key, PEPit.Expression):
-                form.values.append((key.counter, float(weight)))
-            else:
-                form.constant = float(weight)
-        return form
-
-    def add_products_to(self, matrix: Array, factor: float) -> None:
-        for i, j, weight in self.products:
-            matrix[i, j] += factor * weight
+from tightbound.pepit._form import Array, Form
+from tightbound.pepit._rules import PairRules
 
 
 def _pair_conditions(function: Any) -> Iterator[tuple[str, int, int, Any]]:
@@ -118,16 +91,23 @@ class Translation:
         stand_in = self.model.function(members, name)
         places: list[int | None] = []  # None for a repeat, which the stand-in does not record
         count = 0
-        for x, g, _ in function.list_of_points:
-            stand_in.record(self._point(x), self._point(g))
+        samples = [
+            (self._point(x), self._point(g), self.scalar(Form.of(value)))
+            for x, g, value in function.list_of_points
+        ]
+        for x, g, _ in samples:
+            stand_in.record(x, g)
             before, count = count, len(stand_in.samples)
             places.append(before if count > before else None)
 
+        rules = PairRules(function)
         for condition, i, j, constraint in _pair_conditions(function):
             first, second = places[i], places[j]
             if first is not None and second is not None and id(constraint) in unstated:
                 row = unstated.pop(id(constraint))
-                pairs.append((condition, [first, second], self.scalar(self._rows[row]) <= 0))
+                rule = rules.match(self._rows[row], i, j)
+                scalar = rule.on(samples[i], samples[j]) if rule else self.scalar(self._rows[row])
+                pairs.append((condition, [first, second], scalar <= 0))
                 self._row_of_key[name, condition, first, second] = row
 
     def _state_lmi(self, entries: list[list[Form]], name: str) -> None:
