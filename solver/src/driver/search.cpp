@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <type_traits>
 
+#include "linalg/dense.hpp"
 #include "linalg/tune.hpp"
 
 namespace tightbound::sdp::detail {
@@ -32,6 +33,8 @@ class StallDetector {
       has_improved = has_improved || !is_close;
     }
     idle_ = has_improved ? 0 : idle_ + 1;
+    short_steps_ = is_close && now.step < 0.3 && excess > 30 ? short_steps_ + 1 : 0;
+    if (short_steps_ >= 3) return true;
     static const double patience = tune("PATIENCE", 5);
     return idle_ >= (best_excess_ <= 1 ? 2 : is_close ? patience : 10);
   }
@@ -40,6 +43,7 @@ class StallDetector {
   std::array<double, 5> best_{kInfinity, kInfinity, kInfinity, kInfinity, kInfinity};
   double best_excess_ = kInfinity;
   int idle_ = 0;
+  int short_steps_ = 0;
 };
 
 double worst_dimacs(const Audit& audit) {
@@ -61,32 +65,30 @@ struct Search::Candidate {
   bool is_provisional = false;
 };
 
-Search::Search(const Structure& structure, const Presolve& presolve, Auditor& auditor,
-               const Equilibration& scaling, const Options& options, Goal goal,
+Search::Search(Auditor& auditor, const Equilibration& scaling, const Options& options, Goal goal,
                Clock::time_point start)
-    : structure_(structure),
-      presolve_(presolve),
-      auditor_(auditor),
+    : auditor_(auditor),
       scaling_(scaling),
       options_(options),
       sense_(goal == Goal::maximize ? -1 : 1),
       start_(start) {}
 
 template <class Real>
-Answer Search::run(Strategy strategy) {
-  InteriorPoint<Real> method(structure_, strategy);
+Answer Search::run(const Formulation& formulation, Strategy strategy) {
+  const Structure& structure = formulation.structure;
+  InteriorPoint<Real> method(structure, strategy);
   StallDetector stall;
-  Candidate best = appraise<Real>(method.measures());
+  Candidate best = appraise<Real>(structure, method.measures());
   std::optional<Point> unaudited = method.point(Claim::solution);
   Answer answer;
   const auto audit_best = [&] {
-    Answer latest = audited<Real>(best, std::move(*unaudited));
+    Answer latest = audited(formulation, best, std::move(*unaudited), !std::is_same_v<Real, double>);
     unaudited.reset();
     if (latest.holds() || !(answer.excess < latest.excess)) answer = std::move(latest);
   };
   for (int iteration = 0; iteration < kMaxIterationsPerRun && !stop_; ++iteration) {
     if (!method.step()) break;
-    const Candidate candidate = appraise<Real>(method.measures());
+    const Candidate candidate = appraise<Real>(structure, method.measures());
     if (candidate.distance < best.distance) {
       best = candidate;
       unaudited = method.point(candidate.claim);
@@ -101,14 +103,56 @@ Answer Search::run(Strategy strategy) {
   return answer;
 }
 
+/// With b = 0 the optimal set is the cone of such directions, and the method ends in its interior.
+std::optional<Point> Search::recession_direction(Program program) {
+  constexpr double kAim = 3e-12;  // the rounding of the data stops progress not far below
+  for (Row& row : program.rows) row.rhs = 0;
+  const Structure structure(program);
+  InteriorPoint<DoubleDouble> method(structure, {SearchDirection::hkm, true});
+  double error = kInfinity;
+  for (int iteration = 0; iteration < 40 && error > kAim; ++iteration) {
+    if (!method.step() || !report(method.measures())) return std::nullopt;
+    const Measures& now = method.measures();
+    if (now.primal_size < 1e-6) return std::nullopt;
+    error = std::max({now.primal_error, now.dual_error, now.value_error});
+  }
+  if (error > kAim) return std::nullopt;
+  // The direction's range is as accurate as the error on the central path, and its root off it.
+  for (int pass = 0; pass < 5; ++pass) {
+    if (!method.center() || !report(method.measures())) return std::nullopt;
+  }
+  return method.point(Claim::solution);
+}
+
+/// With no objective the method ends in the interior of the feasible set.
+bool Search::is_strictly_feasible(Program program) {
+  program.objective = {};
+  const Structure structure(program);
+  InteriorPoint<double> method(structure, {SearchDirection::nesterov_todd, true});
+  for (int iteration = 0; iteration < 50; ++iteration) {
+    if (!method.step() || !report(method.measures())) return false;
+    const double error = method.measures().primal_error;
+    if (error > 1e-7) continue;
+    const Point point = method.point(Claim::solution);
+    // Without an interior, the smallest eigenvalue falls with the residual.
+    if (std::all_of(point.blocks.begin(), point.blocks.end(), [error](const Matrix<double>& x) {
+          return smallest_eigenvalue(x) > 1e4 * error + 1e-9;
+        })) {
+      return true;
+    }
+    if (error < 1e-13) break;
+  }
+  return false;
+}
+
 template <class Real>
-Search::Candidate Search::appraise(const Measures& measures) const {
+Search::Candidate Search::appraise(const Structure& structure, const Measures& measures) const {
   const double tolerance = options_.tolerance;
   const double infeasibility = std::max(measures.primal_error, measures.dual_error) / tolerance;
   const double value = std::min(std::abs(measures.primal_value), std::abs(measures.dual_value));
   Candidate best{.claim = Claim::solution, .measures = measures};
   best.allowed_value_error = tolerance * value;
-  if (structure_.rhs_size == 0 || structure_.cost_size == 0) {
+  if (structure.rhs_size == 0 || structure.cost_size == 0) {
     // The value is then the constant, provided that both sides are feasible.
     best.allowed_value_error = std::max(best.allowed_value_error, 1e-2 * tolerance);
   }
@@ -133,10 +177,9 @@ Search::Candidate Search::appraise(const Measures& measures) const {
   return best;
 }
 
-template <class Real>
-Answer Search::audited(const Candidate& candidate, Point point) {
-  Answer answer{candidate.claim, std::move(point), {}, 0, candidate.is_provisional};
-  presolve_.undo(answer.point);
+Answer Search::audited(const Formulation& formulation, const Candidate& candidate, Point point, bool is_extended) {
+  Answer answer{candidate.claim, std::move(point), {}, 0, candidate.is_provisional, candidate.measures.primal_size};
+  formulation.presolved.undo(answer.point);
   answer.audit = auditor_.audit(answer.point);
   Audit& audit = answer.audit;
   const Measures& measures = candidate.measures;
@@ -149,12 +192,15 @@ Answer Search::audited(const Candidate& candidate, Point point) {
     answer.excess = gain > 0.5 ? std::max(candidate.excess, error / allowed) : kInfinity;
     return answer;
   }
-  // A point found in a finer arithmetic is allowed the error of its rounding to doubles.
-  const double rounding = std::is_same_v<Real, double> ? 0 : 50 * kEpsilon<double>;
+  // A point that doubles cannot hold accurately is allowed the error of its rounding.
+  const double rounding = is_extended || formulation.is_far_out ? 50 * kEpsilon<double> : 0;
+  const double size = largest_block_entry(answer.point);
+  answer.is_limit = size > 1e5 * (1 + answer.primal_size);
+  if (formulation.is_far_out) answer.primal_size = std::max(answer.primal_size, std::min(size, kFarthest));
   const double allowed_gap =
-      candidate.allowed_value_error + rounding * (measures.primal_size + measures.dual_size);
+      candidate.allowed_value_error + rounding * (answer.primal_size + measures.dual_size);
   answer.excess = std::max({candidate.excess,
-                            audit.primal_error / (tolerance + rounding * measures.primal_size),
+                            audit.primal_error / (tolerance + rounding * answer.primal_size),
                             audit.dual_error / (tolerance + rounding * measures.dual_size),
                             std::abs(audit.primal_value - audit.dual_value) / allowed_gap});
   if (!std::isfinite(audit.primal_value + audit.dual_value)) answer.excess = kInfinity;
@@ -188,7 +234,7 @@ bool Search::report(const Measures& measures) {
   return !stop_;
 }
 
-template Answer Search::run<double>(Strategy);
-template Answer Search::run<DoubleDouble>(Strategy);
+template Answer Search::run<double>(const Formulation&, Strategy);
+template Answer Search::run<DoubleDouble>(const Formulation&, Strategy);
 
 }  // namespace tightbound::sdp::detail

@@ -22,18 +22,38 @@ struct Answer {
   double excess = std::numeric_limits<double>::infinity();
   /// Whether it holds only to this arithmetic's resolution: a ray, or a value near zero.
   bool is_provisional = false;
+  /// The largest magnitude in the primal solution, in equilibrated units.
+  double primal_size = 0;
+  /// Whether a block had to grow hugely, out of the presolved program, to become PSD.
+  bool is_limit = false;
 
   [[nodiscard]] bool holds() const { return excess <= 1; }
 };
 
+/// A presolved program, ready for the method.
+struct Formulation {
+  Formulation(Presolved reduced, bool far_out)
+      : presolved(std::move(reduced)), structure(presolved.program), is_far_out(far_out) {}
+
+  Presolved presolved;
+  Structure structure;
+  /// Whether its solutions stand for limits of the caller's, reached far along a direction.
+  bool is_far_out;
+};
+
 class Search {
  public:
-  Search(const Structure& structure, const Presolve& presolve, Auditor& auditor,
-         const Equilibration& scaling, const Options& options, Goal goal, Clock::time_point start);
+  Search(Auditor& auditor, const Equilibration& scaling, const Options& options, Goal goal,
+         Clock::time_point start);
 
   /// The best answer of one run.
   template <class Real>
-  Answer run(Strategy strategy);
+  Answer run(const Formulation& formulation, Strategy strategy);
+  /// A direction of greatest rank along which the primal can recede at no cost, if one is found.
+  std::optional<Point> recession_direction(Program program);
+
+  /// Whether the rows have a solution whose blocks are all definite.
+  bool is_strictly_feasible(Program program);
 
   /// Set once a limit or the callback has ended the search.
   [[nodiscard]] std::optional<Status> stop() const { return stop_; }
@@ -42,13 +62,11 @@ class Search {
  private:
   struct Candidate;
   template <class Real>
-  [[nodiscard]] Candidate appraise(const Measures& measures) const;
-  template <class Real>
-  Answer audited(const Candidate& candidate, Point point);
+  [[nodiscard]] Candidate appraise(const Structure& structure, const Measures& measures) const;
+  Answer audited(const Formulation& formulation, const Candidate& candidate, Point point,
+                 bool is_extended);
   bool report(const Measures& measures);
 
-  const Structure& structure_;
-  const Presolve& presolve_;
   Auditor& auditor_;
   const Equilibration& scaling_;
   const Options& options_;

@@ -78,20 +78,42 @@ InteriorPoint<Real>::InteriorPoint(const Structure& structure, Strategy strategy
 
 template <class Real>
 bool InteriorPoint<Real>::step() {
+  Steps steps{};
+  if (!find_step(steps)) return false;
+  static const double harm = tune("HARM", 3);
+  if (!(newton_error_ < harm) && newton_.escalate(strategy_.may_use_qr) && !find_step(steps)) return false;
+  return advance(steps);
+}
+
+template <class Real>
+bool InteriorPoint<Real>::center() {
   if (!newton_.factor()) return false;
+  if (strategy_.embedded) solve_newton({.feasibility = 1, .shrink = 2}, 1, tau_direction_);
+  find_direction({.shrink = 1, .center = mean_complementarity()}, 1, direction_);
+  return advance(longest_steps(direction_, 0.005));
+}
+
+template <class Real>
+double InteriorPoint<Real>::mean_complementarity() const {
+  return rounded(complementarity_) / std::max(structure_.degree + (strategy_.embedded ? 1 : 0), 1);
+}
+
+template <class Real>
+bool InteriorPoint<Real>::find_step(Steps& steps) {
+  if (!newton_.factor()) return false;
+  newton_error_ = 0;
   if (strategy_.embedded) solve_newton({.feasibility = 1, .shrink = 2}, 1, tau_direction_);
 
   static const double loose = tune("LOOSE", 10);
   find_direction({.feasibility = 1, .shrink = 1}, loose, direction_);
   const double sigma = centering(longest_steps(direction_, 0.05));
-  const int pairs = structure_.degree + (strategy_.embedded ? 1 : 0);
   const Target target{.feasibility = strategy_.embedded ? 1 - sigma : 1,
                       .shrink = 1,
-                      .center = sigma * rounded(complementarity_) / std::max(pairs, 1),
+                      .center = sigma * mean_complementarity(),
                       .second_order = true};
   set_second_order(direction_);
   find_direction(target, 1, direction_);
-  Steps steps = longest_steps(direction_, 0.005);
+  steps = longest_steps(direction_, 0.005);
 
   static const int repeats = static_cast<int>(tune("REPEAT", 0));
   for (int k = 0; k < repeats && std::min(steps.primal, steps.dual) < 0.95; ++k) {
@@ -106,13 +128,6 @@ bool InteriorPoint<Real>::step() {
     steps = longer;
     std::swap(direction_, other);
   }
-
-  static const double low = tune("FRLOW", 0.9), high = tune("FRHIGH", 0.99);
-  const double fraction = low + (high - low) * std::min({1.0, steps.primal, steps.dual});
-  if (!advance({std::min(1.0, fraction * steps.primal), std::min(1.0, fraction * steps.dual)})) {
-    return false;
-  }
-  measure();
   return true;
 }
 
@@ -121,16 +136,17 @@ void InteriorPoint<Real>::solve_newton(const Target& target, double accuracy,
                                        Iterate<Real>& direction) {
   // An error is harmless while it is small beside the residual, or beside the gap once weighted by
   // the other side's solution.
-  static const double share = tune("SHARE", 0.01), gap_share = tune("GAPSHARE", 1e-3);
+  static const double share = tune("SHARE", 0.01), gap_share = tune("GAPSHARE", 1e-2);
   const double tau = rounded(point_.tau);
   const double gap = gap_share * rounded(complementarity_) / (tau * tau);
   const auto allowed = [&](double residual, double own_size, double other_size) {
     return accuracy * tau *
            std::max({share * residual, gap / (1 + other_size), 10 * kEpsilon<Real> * own_size});
   };
-  newton_.solve(target, allowed(measures_.primal_error, measures_.primal_size, measures_.dual_size),
+  const double error = newton_.solve(target, allowed(measures_.primal_error, measures_.primal_size, measures_.dual_size),
                 allowed(measures_.dual_error, measures_.dual_size, measures_.primal_size),
                 direction);
+  if (!(error <= newton_error_)) newton_error_ = error;
 }
 
 /// Write the embedding's direction as d + theta * point, with theta = dtau / tau. Then d solves the
@@ -225,6 +241,9 @@ bool InteriorPoint<Real>::advance(Steps steps) {
   constexpr double kShortestStep = 1e-8;
   constexpr double kRetreat = 0.3;
   if (!(std::min(steps.primal, steps.dual) > kShortestStep)) return false;
+  static const double low = tune("FRLOW", 0.9), high = tune("FRHIGH", 0.99);
+  const double fraction = low + (high - low) * std::min({1.0, steps.primal, steps.dual});
+  steps = {std::min(1.0, fraction * steps.primal), std::min(1.0, fraction * steps.dual)};
   point_.add(steps.primal, steps.dual, direction_);
   for (int retreats = 0; !factor_blocks(); ++retreats) {
     if (retreats == 10) return false;
@@ -232,6 +251,7 @@ bool InteriorPoint<Real>::advance(Steps steps) {
     steps = {(1 - kRetreat) * steps.primal, (1 - kRetreat) * steps.dual};
   }
   measures_.step = std::min(steps.primal, steps.dual);
+  measure();
   return true;
 }
 

@@ -10,6 +10,8 @@ struct Strategy {
   SearchDirection direction = SearchDirection::nesterov_todd;
   /// With the homogeneous embedding, or else with tau = 1 and a step for each side.
   bool embedded = true;
+  /// Whether QR may replace Cholesky once refinement stops converging.
+  bool may_use_qr = false;
 };
 
 /// What an iterate claims to be.
@@ -39,6 +41,8 @@ class InteriorPoint {
 
   /// False if no step can be taken.
   bool step();
+  /// Moves towards the central path, at the same level of all errors.
+  bool center();
   [[nodiscard]] const Measures& measures() const { return measures_; }
   /// A ray is scaled to a unit objective.
   [[nodiscard]] Point point(Claim claim) const;
@@ -49,6 +53,7 @@ class InteriorPoint {
     double dual;
   };
 
+  bool find_step(Steps& steps);
   void measure();
   void find_direction(const Target& target, double accuracy, Iterate<Real>& direction);
   void solve_newton(const Target& target, double accuracy, Iterate<Real>& direction);
@@ -56,6 +61,8 @@ class InteriorPoint {
   [[nodiscard]] Real residual_work(const Iterate<Real>& direction) const;
   [[nodiscard]] Steps longest_steps(const Iterate<Real>& direction, double accuracy) const;
   [[nodiscard]] double centering(Steps affine) const;
+  [[nodiscard]] double mean_complementarity() const;
+  /// Takes most of these steps to the boundary, and at most a full step.
   bool advance(Steps steps);
   bool factor_blocks();
 
@@ -70,6 +77,7 @@ class InteriorPoint {
   Iterate<Real> tau_direction_;
 
   Measures measures_;
+  double newton_error_ = 0;  // the worst of this iteration, over what is harmless
   Real complementarity_ = 0;  // the sum of all complementary products, tau kappa included
   Real primal_objective_ = 0;
   Real dual_objective_ = 0;

@@ -46,15 +46,15 @@ class NesterovTodd final : public Scaling<double> {
 
   void add_schur(SchurWorkspace<double>& work, const std::vector<int>& place,
                  View<double> m) override {
-    if (block_.rows().is_factored()) {
-      work_ = r_;
-      transpose_square(work_);
-      block_.times_dictionary(work_, work.scaled_vectors);
-      gram_matrix(work.scaled_vectors, Op::transposed, work.p);
-    } else {
-      gram_matrix(r_, Op::plain, work.p);
-    }
+    scale_vectors(work.scaled_vectors);
+    gram_matrix(work.scaled_vectors, Op::transposed, work.p);
     add_schur_complement(block_.rows(), work.p, work.p, place, m);
+  }
+
+  void set_root(SchurWorkspace<double>& work, const std::vector<int>& place,
+                View<double> root) override {
+    scale_vectors(work.scaled_vectors);
+    set_schur_root(block_.rows(), work.scaled_vectors, place, root);
   }
 
   void set_second_order(const Matrix<double>& dx, const Matrix<double>& dz) override {
@@ -81,6 +81,14 @@ class NesterovTodd final : public Scaling<double> {
   }
 
  private:
+  /// out = R'V.
+  void scale_vectors(Matrix<double>& out) {
+    Matrix<double>& transposed = block_.rows().is_factored() ? work_ : out;
+    transposed = r_;
+    transpose_square(transposed);
+    if (block_.rows().is_factored()) block_.times_dictionary(transposed, out);
+  }
+
   /// out = op(r) a op(r)'. With T the lower triangle of a, its diagonal halved, that is twice the
   /// symmetric part of op(r) T op(r)', and the triangular product costs half.
   void congruence(const Matrix<double>& r, Op op, const Matrix<double>& a, Matrix<double>& out) {

@@ -41,20 +41,38 @@ NewtonSystem<Real>::NewtonSystem(const Structure& structure, LinearMap<Real>& ma
     : structure_(structure),
       map_(map),
       point_(point),
+      factors_(factors),
       residuals_(residuals),
+      direction_(direction),
       reduced_(structure.layout),
       diagonal_(structure.node_count(), Real(0)),
       second_order_(structure.node_count(), Real(0)) {
-  for (int b = 0; b < count(structure.blocks); ++b) {
-    const BlockState<Real> state{point.x[b], factors.x[b], factors.z[b], residuals.blocks[b]};
+  make_scalings();
+}
+
+template <class Real>
+void NewtonSystem<Real>::make_scalings() {
+  scalings_.clear();
+  for (int b = 0; b < count(structure_.blocks); ++b) {
+    const BlockState<Real> state{point_.x[b], factors_.x[b], factors_.z[b], residuals_.blocks[b]};
     if constexpr (std::is_same_v<Real, double>) {
-      if (direction == SearchDirection::nesterov_todd) {
-        scalings_.push_back(make_nesterov_todd(map.block(b), state));
+      if (direction_ == SearchDirection::nesterov_todd) {
+        scalings_.push_back(make_nesterov_todd(map_.block(b), state));
         continue;
       }
     }
-    scalings_.push_back(make_hkm(map.block(b), state));
+    scalings_.push_back(make_hkm(map_.block(b), state));
   }
+}
+
+template <class Real>
+bool NewtonSystem<Real>::escalate(bool may_use_qr) {
+  if (is_escalated_ || !std::is_same_v<Real, double>) return false;
+  is_escalated_ = true;
+  uses_qr_ = may_use_qr && structure_.layout.dense_rows > 0;
+  direction_ = SearchDirection::nesterov_todd;
+  make_scalings();
+  return true;
 }
 
 template <class Real>
@@ -69,7 +87,17 @@ bool NewtonSystem<Real>::factor() {
     diagonal_[node] = node < structure_.row_count ? point_.primal[node] / point_.dual[node]
                                                   : point_.dual[node] / point_.primal[node];
   }
-  reduced_.factor(diagonal_);
+  Matrix<double> root;
+  if (uses_qr_) {
+    root.reset(static_cast<int>(structure_.root_rows()), schur.rows);
+    int end = root.rows();
+    for (int b = 0; b < count(scalings_); ++b) {
+      const int height = structure_.blocks[b].size * (structure_.blocks[b].size + 1) / 2;
+      end -= height;
+      scalings_[b]->set_root(workspace_, reduced_.places(), root.view().part(end, 0, height, schur.rows));
+    }
+  }
+  reduced_.factor(diagonal_, uses_qr_ ? &root : nullptr);
   return true;
 }
 
@@ -83,7 +111,7 @@ void NewtonSystem<Real>::set_second_order(const Iterate<Real>& direction) {
 }
 
 template <class Real>
-void NewtonSystem<Real>::solve(const Target& target, double row_error, double variable_error,
+double NewtonSystem<Real>::solve(const Target& target, double row_error, double variable_error,
                                Iterate<Real>& direction) {
   structure_.for_blocks([&](int b) { scalings_[b]->predict(target, direction.x[b]); });
   std::vector<Real> rhs(structure_.node_count(), Real(0));
@@ -92,7 +120,7 @@ void NewtonSystem<Real>::solve(const Target& target, double row_error, double va
     rhs[node] = residuals_.nodes[node] * target.feasibility - rhs[node];
   }
   solve_once(target, rhs, direction);
-  refine(target, row_error, variable_error, direction);
+  return refine(target, row_error, variable_error, direction);
 }
 
 template <class Real>
@@ -135,9 +163,11 @@ void NewtonSystem<Real>::solve_once(const Target& target, std::vector<Real>& rhs
 /// preconditioner. Corrections are added to dX itself, since recomputing dX from the corrected dy
 /// would bring back the rounding error that they remove.
 template <class Real>
-void NewtonSystem<Real>::refine(const Target& target, double row_error, double variable_error,
+double NewtonSystem<Real>::refine(const Target& target, double row_error, double variable_error,
                                 Iterate<Real>& direction) {
-  static const int max_corrections = static_cast<int>(tune("REFINE", 8));
+  static const int few = static_cast<int>(tune("REFINE", 8)), many = static_cast<int>(tune("MANY", 20));
+  const int max_corrections = is_escalated_ && !uses_qr_ ? many : few;
+  const int weak = max_corrections / 3;
   static const bool log = tune("LOG", 0) > 1;
   const int m = structure_.row_count;
   const auto weigh = [&](std::vector<Real>& nodes, bool inverse) {
@@ -157,7 +187,7 @@ void NewtonSystem<Real>::refine(const Target& target, double row_error, double v
   std::vector<Iterate<Real>> corrections;
   std::vector<std::vector<Real>> effects;
   int weak_gains = 0;
-  while (largest_magnitude(error) > 1 && count(effects) < max_corrections && weak_gains < 2) {
+  while (largest_magnitude(error) > 1 && count(effects) < max_corrections && weak_gains < weak) {
     std::vector<Real> effect = error;
     weigh(effect, true);
     Iterate<Real> correction = direction;
@@ -180,6 +210,7 @@ void NewtonSystem<Real>::refine(const Target& target, double row_error, double v
     if (log) std::fprintf(stderr, " %.1e", largest_magnitude(error));
   }
   if (log) std::fprintf(stderr, "\n");
+  return largest_magnitude(error);
 }
 
 template class LinearMap<double>;

@@ -50,22 +50,30 @@ class NewtonSystem {
                const Iterate<Real>& point, const BlockFactors<Real>& factors,
                const Residuals<Real>& residuals);
 
+  /// Moves to a dearer but more accurate way of solving, if there is one left: the Nesterov-Todd
+  /// direction, with QR in place of Cholesky if `may_use_qr`.
+  bool escalate(bool may_use_qr);
   bool factor();
   void set_second_order(const Iterate<Real>& direction);
   /// `direction` must have the iterate's shape. Refinement aims to leave errors below these sizes
-  /// in the equations of the rows and of the variables.
-  void solve(const Target& target, double row_error, double variable_error,
+  /// in the equations of the rows and of the variables. Returns the error left, over that aim.
+  double solve(const Target& target, double row_error, double variable_error,
              Iterate<Real>& direction);
 
  private:
+  void make_scalings();
   void solve_once(const Target& target, std::vector<Real>& rhs, Iterate<Real>& direction);
-  void refine(const Target& target, double row_error, double variable_error,
+  double refine(const Target& target, double row_error, double variable_error,
               Iterate<Real>& direction);
 
   const Structure& structure_;
   LinearMap<Real>& map_;
   const Iterate<Real>& point_;
+  const BlockFactors<Real>& factors_;
   const Residuals<Real>& residuals_;
+  SearchDirection direction_;
+  bool is_escalated_ = false;
+  bool uses_qr_ = false;
   std::vector<std::unique_ptr<Scaling<Real>>> scalings_;
   SchurWorkspace<Real> workspace_;
   ReducedSystem<Real> reduced_;

@@ -44,6 +44,9 @@ class Scaling {
   virtual bool update() = 0;
   virtual void add_schur(SchurWorkspace<Real>& work, const std::vector<int>& place,
                          View<Real> m) = 0;
+  /// As set_schur_root(). Only a scaling with P = Q has a root.
+  virtual void set_root(SchurWorkspace<Real>& /*work*/, const std::vector<int>& /*place*/,
+                        View<double> /*root*/) {}
   virtual void set_second_order(const Matrix<Real>& dx, const Matrix<Real>& dz) = 0;
   /// The dX for dy = 0. Only the entries that rows use need be right.
   virtual void predict(const Target& target, Matrix<Real>& dx) = 0;

@@ -44,6 +44,12 @@ double Structure::iteration_cost() const {
   return cost;
 }
 
+double Structure::root_rows() const {
+  double rows = layout.dense_rows + count(layout.dense_folds);
+  for (const BlockRows& block : blocks) rows += block.size * (block.size + 1.0) / 2;
+  return rows;
+}
+
 double Structure::storage() const {
   constexpr double kMatricesPerBlock = 32;
   const double tail = layout.shape.tail_size;

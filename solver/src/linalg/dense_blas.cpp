@@ -114,15 +114,40 @@ double smallest_eigenvalue(Matrix<double> a) {
 }
 
 double cone_violation(const Matrix<double>& a) {
-  Matrix<double> factor = a;
-  for (int j = 0; j < a.rows(); ++j) {
-    const bool is_zero_line =
-        std::all_of(a.column(j), a.column(j) + a.rows(), [](double entry) { return entry == 0; });
-    if (is_zero_line) factor(j, j) = 1;
-  }
-  if (Dense<double>::cholesky(factor)) return 0;
+  const auto is_definite_with = [&a](double shift) {
+    Matrix<double> factor = a;
+    for (int j = 0; j < a.rows(); ++j) factor(j, j) += shift;
+    return Dense<double>::cholesky(factor);
+  };
+  if (is_definite_with(1e-100)) return 0;
   const double smallest = smallest_eigenvalue(a);
-  return std::isnan(smallest) ? std::numeric_limits<double>::infinity() : std::max(0.0, -smallest);
+  if (std::isnan(smallest)) return std::numeric_limits<double>::infinity();
+  // An eigenvalue's error follows the largest entry, but Cholesky's follows each row's own size.
+  const double noise = 10 * kEpsilon<double> * largest_magnitude(a.entries());
+  if (-smallest > noise || noise < 1e-11) return std::max(0.0, -smallest);
+  double shift = 1e-12;
+  while (shift < noise && !is_definite_with(shift)) shift *= 4;
+  return std::min(shift, noise);
+}
+
+void gram_factor(Matrix<double>& a, View<double> l) {
+  const int width = std::min(a.columns(), 96);
+  Matrix<double> reflectors(width, a.columns());
+  Matrix<double> work(width, a.columns());
+  LAPACKE_dgeqrt_work(LAPACK_COL_MAJOR, a.rows(), a.columns(), width, a.column(0), a.rows(),
+                      reflectors.column(0), width, work.column(0));
+  for (int j = 0; j < l.rows; ++j) {
+    for (int i = j; i < l.rows; ++i) l(i, j) = a(j, i);
+  }
+}
+
+void least_squares(Matrix<double>& a, double cut, std::vector<double>& b) {
+  b.resize(std::max(a.rows(), a.columns()), 0);
+  std::vector<double> singular_values(b.size());
+  int rank = 0;
+  LAPACKE_dgelsd(LAPACK_COL_MAJOR, a.rows(), a.columns(), 1, a.column(0), a.rows(), b.data(),
+                 count(b), singular_values.data(), cut, &rank);
+  b.resize(a.columns());
 }
 
 std::vector<int> pivoted_qr(Matrix<double>& a) {

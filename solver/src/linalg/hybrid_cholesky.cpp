@@ -52,7 +52,7 @@ bool HybridCholesky<Real>::is_long(int j) const {
 }
 
 template <class Real>
-void HybridCholesky<Real>::factor(const ColumnSource& head_column) {
+void HybridCholesky<Real>::factor(const ColumnSource& head_column, bool is_first_run_factored) {
   std::vector<double> reference(tail_.rows());
   for (int j = 0; j < tail_.rows(); ++j) reference[j] = std::abs(rounded(tail_(j, j)));
   if (head_size_ > 0) {
@@ -61,7 +61,7 @@ void HybridCholesky<Real>::factor(const ColumnSource& head_column) {
     update_tail_by_long_columns(1);
     update_tail_by_long_columns(-1);
   }
-  signed_cholesky(tail_.view(), std::span<const SignRun>(tail_runs_), std::move(reference));
+  signed_cholesky(tail_.view(), std::span<const SignRun>(tail_runs_), std::move(reference), is_first_run_factored);
 }
 
 template <class Real>

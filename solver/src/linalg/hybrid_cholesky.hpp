@@ -31,7 +31,8 @@ class HybridCholesky {
 
   /// The lower triangle of the tail, which the caller fills before factor().
   Matrix<Real>& tail() { return tail_; }
-  void factor(const ColumnSource& head_column);
+  /// The head must not touch a first run that the caller has factored already.
+  void factor(const ColumnSource& head_column, bool is_first_run_factored = false);
   void solve(std::vector<Real>& x) const;
 
  private:

@@ -55,33 +55,34 @@ void guarded_cholesky(View<Real> a, const double* reference) {
 
 template <class Real>
 Real guarded_pivot(Real pivot, double reference) {
-  static const double threshold = tune("PIVTH", 1), replacement = tune("PIVREP", 1e6);
+  static const double threshold = tune("SHIFT", 32) / 4, replacement = tune("PIVREP", 1e12);
   if (rounded(pivot) > threshold * kEpsilon<Real> * reference) return pivot;
-  if (reference == 0) return 1;
+  if (reference == 0) return kEpsilon<Real>;
   return std::max(replacement * kEpsilon<Real> * reference, -rounded(pivot));
 }
 
 template <class Real>
 double diagonal_shift() {
-  static const double shift = tune("SHIFT", 4);
+  static const double shift = tune("SHIFT", 32);
   return shift * kEpsilon<Real>;
 }
 
 template <class Real>
-void signed_cholesky(View<Real> k, std::span<const SignRun> runs, std::vector<double> reference) {
+void signed_cholesky(View<Real> k, std::span<const SignRun> runs, std::vector<double> reference,
+                     bool is_first_factored) {
   int first = 0;
   for (const auto [size, sign] : runs) {
     if (size == 0) continue;
     const int end = first + size;
-    for (int j = first; j < end; ++j) {
-      if (sign < 0) {
-        for (int i = j; i < k.rows; ++i) k(i, j) = -k(i, j);
-      }
-      reference[j] = std::max(reference[j], std::abs(rounded(k(j, j))));
-      k(j, j) += diagonal_shift<Real>() * reference[j];
-    }
     const View<Real> corner = k.part(first, first, size, size);
-    guarded_cholesky(corner, reference.data() + first);
+    if (first > 0 || !is_first_factored) {
+      for (int j = first; j < end; ++j) {
+        for (int i = j; i < k.rows && sign < 0; ++i) k(i, j) = -k(i, j);
+        reference[j] = std::max(reference[j], std::abs(rounded(k(j, j))));
+        k(j, j) += diagonal_shift<Real>() * reference[j];
+      }
+      guarded_cholesky(corner, reference.data() + first);
+    }
     if (const int rest = k.rows - end; rest > 0) {
       const View<Real> panel = k.part(end, first, rest, size);
       Dense<Real>::solve_right_transposed(corner, panel);
@@ -95,7 +96,7 @@ template double guarded_pivot(double, double);
 template DoubleDouble guarded_pivot(DoubleDouble, double);
 template double diagonal_shift<double>();
 template double diagonal_shift<DoubleDouble>();
-template void signed_cholesky(View<double>, std::span<const SignRun>, std::vector<double>);
-template void signed_cholesky(View<DoubleDouble>, std::span<const SignRun>, std::vector<double>);
+template void signed_cholesky(View<double>, std::span<const SignRun>, std::vector<double>, bool);
+template void signed_cholesky(View<DoubleDouble>, std::span<const SignRun>, std::vector<double>, bool);
 
 }  // namespace tightbound::sdp::detail

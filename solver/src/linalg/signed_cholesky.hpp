@@ -23,8 +23,10 @@ template <class Real>
 double diagonal_shift();
 
 /// Overwrites the lower triangle of a quasi-definite K with L, where K = L S L' and S holds the
-/// signs. `reference` holds the magnitudes of K's diagonal before any earlier elimination.
+/// signs. `reference` holds the magnitudes of K's diagonal before any earlier elimination. If
+/// `is_first_factored`, the first run's diagonal block already holds its factor.
 template <class Real>
-void signed_cholesky(View<Real> k, std::span<const SignRun> runs, std::vector<double> reference);
+void signed_cholesky(View<Real> k, std::span<const SignRun> runs, std::vector<double> reference,
+                     bool is_first_factored = false);
 
 }  // namespace tightbound::sdp::detail

@@ -90,6 +90,12 @@ Program to_program(const Problem& problem) {
   return program;
 }
 
+double largest_block_entry(const Point& point) {
+  double size = 0;
+  for (const Matrix<double>& block : point.blocks) size = std::max(size, largest_magnitude(block.entries()));
+  return size;
+}
+
 double evaluate(const Form& form, const std::vector<Block>& blocks, const Point& point) {
   double sum = sparse_dot(form.variables, point.variables.data());
   for (const Product& product : form.products) {

@@ -76,6 +76,8 @@ void scale(double factor, Form& form);
 /// Negates `<=` rows, and the objective of a maximisation.
 Program to_program(const Problem& problem);
 
+double largest_block_entry(const Point& point);
+
 double evaluate(const Form& form, const std::vector<Block>& blocks, const Point& point);
 
 /// Adds factor times the form's symmetric matrix for one block.

@@ -16,6 +16,7 @@ struct Datum {
   int first;
   int second;  // the owner `none` for all but products
   float magnitude;
+  float weight = 1;  // in the least squares
 };
 
 /// The numbering of the owners: rows, objective, variables, right-hand side, none, vectors.
@@ -59,30 +60,56 @@ class Equilibrator {
         data_.push_back({i, owners_.rhs, owners_.none, log_magnitude(program.rows[i].rhs)});
       }
     }
+    for (int b = 0; b < count(program.blocks); ++b) {
+      const Block& block = program.blocks[b];
+      const int first = owners_.first_vector[b];
+      for (int v = block.size; v < block.size + count(block.vectors); ++v) {
+        block.for_entries(v, [&](Entry entry) {
+          ties_.push_back({first + v, first + entry.index, owners_.none, log_magnitude(entry.value)});
+        });
+      }
+    }
   }
 
   /// Least squares on the logarithms (Curtis and Reid), whose answer does not depend on the units.
   /// A dictionary vector's factor is tied to those of its entries.
   void fit_geometric_means() {
     std::vector<double> gradient(factors_.size(), 0);
-    std::vector<double> diagonal(factors_.size(), 0);
-    apply_normal_matrix(factors_, 1, gradient, &diagonal);
+    const std::vector<double> diagonal = normal_diagonal();
+    apply_normal_matrix(factors_, 1, gradient);
     std::vector<double> direction(factors_.size(), 0);
     std::vector<double> image(factors_.size());
     double previous = 1;
     static const int passes = static_cast<int>(tune("GEO", 30));
     for (int pass = 0; pass < passes; ++pass) {
       double size = 0;
-      for (int k = 0; k < owners_.total; ++k) size += gradient[k] * gradient[k] / (diagonal[k] + 1e-9);
-      if (size < 1e-3) break;
+      for (int k = 0; k < owners_.total; ++k) size += gradient[k] * gradient[k] / diagonal[k];
+      if (size < 1e-2) break;
       for (int k = 0; k < owners_.total; ++k) {
-        direction[k] = size / previous * direction[k] - gradient[k] / (diagonal[k] + 1e-9);
+        direction[k] = size / previous * direction[k] - gradient[k] / diagonal[k];
       }
       previous = size;
-      apply_normal_matrix(direction, 0, image, nullptr);
+      apply_normal_matrix(direction, 0, image);
       const double length = size / dot(direction, image);
       add_scaled(length, direction, factors_);
       add_scaled(length, image, gradient);
+    }
+  }
+
+  /// Entries far below the largest of their row and column say nothing of the units, and some are
+  /// only the rounding of a zero.
+  void discount_small_entries(double scale) {
+    constexpr double kRoundingLevel = -44;
+    const auto discount = [scale](Datum& datum, double magnitude) {
+      const double depth = std::min(0.0, magnitude) / scale;
+      datum.weight = magnitude < kRoundingLevel ? 0 : static_cast<float>(1 / (1 + depth * depth));
+    };
+    for (Datum& datum : data_) discount(datum, scaled_magnitude(datum));
+    std::vector<double> lengths(factors_.size(), 0);
+    for (const Datum& tie : ties_) ++lengths[tie.row];
+    for (Datum& tie : ties_) {
+      discount(tie, tie.magnitude + factors_[tie.first] - factors_[tie.row]);
+      tie.weight /= static_cast<float>(lengths[tie.row]);
     }
   }
 
@@ -91,10 +118,10 @@ class Equilibrator {
     static const int passes = static_cast<int>(tune("RUIZ", 6));
     for (int pass = 0; pass < passes; ++pass) {
       std::vector<double> largest = largest_magnitudes();
-      for_vectors([&](int vector, int coordinate, double magnitude) {
-        const double share = magnitude + factors_[coordinate] - factors_[vector];
-        largest[coordinate] = std::max(largest[coordinate], largest[vector] + share);
-      });
+      for (const Datum& tie : ties_) {
+        const double share = tie.magnitude + factors_[tie.first] - factors_[tie.row];
+        largest[tie.first] = std::max(largest[tie.first], largest[tie.row] + share);
+      }
       for (int k = 0; k < owners_.total; ++k) {
         if (std::isfinite(largest[k])) factors_[k] -= largest[k] / (k > owners_.none ? 4 : 2);
       }
@@ -132,63 +159,48 @@ class Equilibrator {
   }
 
  private:
-  /// Calls visit(vector's owner, coordinate's owner, magnitude) for each entry of a dictionary.
-  template <class Visit>
-  void for_vectors(Visit visit) const {
-    for (int b = 0; b < count(program_.blocks); ++b) {
-      const Block& block = program_.blocks[b];
-      const int first = owners_.first_vector[b];
-      for (int v = 0; v < count(block.vectors); ++v) {
-        for (const Entry& entry : block.vectors[v]) {
-          visit(first + block.size + v, first + entry.index, log_magnitude(entry.value));
-        }
-      }
-    }
+  [[nodiscard]] double scaled_magnitude(const Datum& datum) const {
+    return datum.magnitude + factors_[datum.row] + factors_[datum.first] + factors_[datum.second];
   }
 
-  /// out = J'(J x + offset * magnitudes), where J adds up each datum's factors.
-  void apply_normal_matrix(const std::vector<double>& x, double offset, std::vector<double>& out,
-                           std::vector<double>* diagonal) {
+  /// out = J'W(J x + offset * magnitudes), where J adds up each datum's factors.
+  void apply_normal_matrix(const std::vector<double>& x, double offset,
+                           std::vector<double>& out) const {
     std::fill(out.begin(), out.end(), 0);
     for (const Datum& datum : data_) {
-      const double residual = offset * datum.magnitude + x[datum.row] + x[datum.first] + x[datum.second];
-      for (const int owner : {datum.row, datum.first, datum.second}) {
-        out[owner] += residual;
-        if (diagonal != nullptr) ++(*diagonal)[owner];
-      }
-    }
-    if (ties_.empty()) {
-      for_vectors([&](int vector, int coordinate, float magnitude) {
-        ties_.push_back({vector, coordinate, 0, magnitude});
-      });
-      lengths_.assign(x.size(), 0);
-      for (const Datum& tie : ties_) ++lengths_[tie.row];
+      const double residual =
+          datum.weight * (offset * datum.magnitude + x[datum.row] + x[datum.first] + x[datum.second]);
+      for (const int owner : {datum.row, datum.first, datum.second}) out[owner] += residual;
     }
     for (const Datum& tie : ties_) {
-      const double weight = 1 / lengths_[tie.row];
-      const double residual = weight * (offset * tie.magnitude + x[tie.first] - x[tie.row]);
+      const double residual = tie.weight * (offset * tie.magnitude + x[tie.first] - x[tie.row]);
       out[tie.first] += residual;
       out[tie.row] -= residual;
-      if (diagonal != nullptr) {
-        (*diagonal)[tie.first] += weight;
-        (*diagonal)[tie.row] += weight;
-      }
     }
     out[owners_.none] = 0;
+  }
+
+  [[nodiscard]] std::vector<double> normal_diagonal() const {
+    std::vector<double> diagonal(factors_.size(), 1e-3);
+    for (const auto* list : {&data_, &ties_}) {
+      for (const Datum& datum : *list) {
+        for (const int owner : {datum.row, datum.first, datum.second}) diagonal[owner] += datum.weight;
+      }
+    }
+    return diagonal;
   }
 
   /// Each owner's largest scaled datum, once each vector's factor is that of its largest entry.
   std::vector<double> largest_magnitudes(bool without_rhs = false) {
     constexpr double kNothing = -std::numeric_limits<double>::infinity();
-    for_vectors([&](int vector, int, double) { factors_[vector] = kNothing; });
-    for_vectors([&](int vector, int coordinate, double magnitude) {
-      factors_[vector] = std::max(factors_[vector], magnitude + factors_[coordinate]);
-    });
+    for (const Datum& tie : ties_) factors_[tie.row] = kNothing;
+    for (const Datum& tie : ties_) {
+      factors_[tie.row] = std::max(factors_[tie.row], tie.magnitude + factors_[tie.first]);
+    }
     std::vector<double> largest(factors_.size(), kNothing);
     for (const Datum& datum : data_) {
       if (without_rhs && datum.first == owners_.rhs && std::isfinite(largest[datum.row])) continue;
-      const double magnitude =
-          datum.magnitude + factors_[datum.row] + factors_[datum.first] + factors_[datum.second];
+      const double magnitude = scaled_magnitude(datum);
       for (const int owner : {datum.row, datum.first, datum.second}) {
         largest[owner] = std::max(largest[owner], magnitude);
       }
@@ -200,8 +212,7 @@ class Equilibrator {
   const Program& program_;
   Owners owners_;
   std::vector<Datum> data_;
-  std::vector<Datum> ties_;
-  std::vector<double> lengths_;
+  std::vector<Datum> ties_;  // the entries of dictionary vectors: the vector, and the coordinate
   std::vector<double> factors_;
 };
 
@@ -226,8 +237,12 @@ std::vector<std::vector<double>> scale_dictionaries(const Equilibration& scaling
 
 Equilibration equilibrate(Program& program) {
   Equilibrator equilibrator(program);
-  equilibrator.fit_geometric_means();
   equilibrator.balance_largest_entries();
+  for (const double scale : {tune("SC1", 100), tune("SC2", 6)}) {
+    equilibrator.discount_small_entries(scale);
+    equilibrator.fit_geometric_means();
+    equilibrator.balance_largest_entries();
+  }
   Equilibration scaling = equilibrator.finish();
 
   const std::vector<std::vector<double>> vectors = scale_dictionaries(scaling, program);

@@ -11,10 +11,11 @@
 namespace tightbound::sdp::detail {
 namespace {
 
-/// Brings a symmetric matrix close to PSD by raising only the diagonal of the marked coordinates,
-/// and returns the amounts. With K the rest, the marked part must exceed P' K^-1 P, and is made
-/// diagonally dominant over it. K is taken with a relative shift if it is not definite; `shift`
-/// gets the absolute size of that.
+constexpr double kSlightViolation = 1e-9;
+
+/// What to add to the marked diagonal entries of a symmetric matrix, with `shift` on the others, to
+/// make it PSD. With K the unmarked part and P the border, the marked part must exceed P' K^-1 P,
+/// and is made diagonally dominant over it. The shift grows until K is definite.
 std::vector<double> completing_diagonal(const Matrix<double>& a, const Mask& marked, double& shift) {
   std::vector<int> kept;
   std::vector<int> raised;
@@ -27,13 +28,12 @@ std::vector<double> completing_diagonal(const Matrix<double>& a, const Mask& mar
     return part;
   };
   Matrix<double> complement = gather(raised, raised);
-  shift = 0;
   if (!kept.empty()) {
-    Matrix<double> factor = gather(kept, kept);
-    while (!Dense<double>::cholesky(factor) && std::isfinite(shift)) {
+    Matrix<double> factor;
+    for (; std::isfinite(shift); shift = std::max(4 * shift, 1e-15)) {
       factor = gather(kept, kept);
-      shift = shift == 0 ? 1e-15 * std::max(1.0, largest_magnitude(factor.entries())) : 4 * shift;
       for (int i = 0; i < count(kept); ++i) factor(i, i) += shift;
+      if (Dense<double>::cholesky(factor)) break;
     }
     Matrix<double> border = gather(kept, raised);
     Dense<double>::solve_left(factor, border);
@@ -46,6 +46,15 @@ std::vector<double> completing_diagonal(const Matrix<double>& a, const Mask& mar
     amounts[raised[j]] = std::max(needed, 0.0);
   }
   return amounts;
+}
+
+/// Entries above `large` would cost more in rounding than a slight violation of the cone does.
+std::vector<double> moderate_completion(const Matrix<double>& a, const Mask& marked, double large,
+                                        double& shift) {
+  std::vector<double> amounts = completing_diagonal(a, marked, shift);
+  if (largest_magnitude(amounts) <= large || shift >= kSlightViolation) return amounts;
+  shift = kSlightViolation;
+  return completing_diagonal(a, marked, shift);
 }
 
 /// The coordinate of a dictionary vector that has only one, with its value squared.
@@ -93,7 +102,7 @@ struct ForcedZeros {
         add_matrix(-point.multipliers[i], program.rows[i].form, b, program.blocks[b], slack);
       }
       double shift = 0;
-      amounts[b] = completing_diagonal(slack, coordinates[b], shift);
+      amounts[b] = moderate_completion(slack, coordinates[b], 1e4, shift);
       // A completion that exists only by grace of the shift hides a dual that is infeasible.
       if (shift * largest_magnitude(amounts[b]) > 1e-3) amounts[b].assign(slack.rows(), 0);
     }
@@ -147,6 +156,16 @@ std::vector<Mask> unbounded_coordinates(const Program& program) {
   return is_unbounded;
 }
 
+/// A later reduction forced a diagonal entry to zero, yet a freed product in its row is not zero. No
+/// completion exists, and one that nearly does would hide a duality gap.
+bool has_border_on_forced_zero(const Matrix<double>& x, const Mask& is_freed) {
+  for (int j = 0; j < x.rows(); ++j) {
+    if (is_freed[j] || x(j, j) != 0) continue;
+    if (std::any_of(x.column(j), x.column(j) + x.rows(), [](double entry) { return entry != 0; })) return true;
+  }
+  return false;
+}
+
 /// Puts the freed products back into their blocks, and raises the diagonal to hold them.
 struct FreedCoordinates {
   std::vector<Block> blocks;
@@ -162,11 +181,12 @@ struct FreedCoordinates {
     }
     point.variables.resize(old_variables);
     for (int b = 0; b < count(blocks); ++b) {
-      if (!any(coordinates[b])) continue;
+      if (!any(coordinates[b]) || has_border_on_forced_zero(point.blocks[b], coordinates[b])) continue;
       double shift = 0;
-      const std::vector<double> amounts = completing_diagonal(point.blocks[b], coordinates[b], shift);
+      const std::vector<double> amounts = moderate_completion(point.blocks[b], coordinates[b], 1e8, shift);
+      const double lift = shift < kSlightViolation ? 2 * shift : 0;
       for (int i = 0; i < count(amounts); ++i) {
-        point.blocks[b](i, i) += coordinates[b][i] ? nonnegative_part(amounts[i]) : 2 * shift;
+        point.blocks[b](i, i) += coordinates[b][i] ? nonnegative_part(amounts[i]) : lift;
       }
     }
     for (const Row& row : helped_rows) {

@@ -143,7 +143,17 @@ Undo pin_common_kernel(Program& program) {
       previous = dimension == previous ? 0 : dimension;
     }
   }
-  return remove_coordinates(program, is_pinned);
+  Undo removal = remove_coordinates(program, is_pinned);
+  if (!removal) return {};
+  // Unlike a forced zero, a pinned coordinate may grow.
+  const Undo loosen = [is_pinned](Point& point) {
+    for (int b = 0; b < count(is_pinned); ++b) {
+      for (int i = 0; i < count(is_pinned[b]); ++i) {
+        if (is_pinned[b][i]) point.blocks[b](i, i) = nonnegative_part(0);
+      }
+    }
+  };
+  return in_sequence({loosen, std::move(removal)});
 }
 
 }  // namespace tightbound::sdp::detail

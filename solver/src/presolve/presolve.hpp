@@ -4,6 +4,7 @@
 // the old, or nothing if it does not apply. That holds for solutions and for both kinds of ray.
 
 #include <functional>
+#include <utility>
 #include <vector>
 
 #include "model/program.hpp"
@@ -26,6 +27,8 @@ Undo merge_parallel_rows(Program& program);
 Undo drop_dependent_rows(Program& program);
 /// Fixes at zero the free variables whose columns and costs are combinations of others'.
 Undo drop_dependent_variables(Program& program);
+/// Where a row forces v'X v to zero, changes the basis so that v is a unit vector.
+Undo align_forced_zeros(Program& program);
 /// Fixes at zero the diagonal entries and nonnegative variables that a row forces to zero.
 Undo drop_forced_zeros(Program& program);
 /// Facial reduction of the dual: a coordinate whose diagonal entry can grow at no cost leaves its
@@ -34,17 +37,31 @@ Undo free_unbounded_coordinates(Program& program);
 /// Fixes at zero one coordinate for each vector that every feasible dual slack annihilates.
 Undo pin_common_kernel(Program& program);
 
-/// Applies the reductions until none is left.
-class Presolve {
+/// Facial reduction of the dual by a known recession direction: `direction` is in the cone, and
+/// changes neither the rows, but to help inequalities, nor the objective. Every dual slack then
+/// vanishes on its range, so X is free there. The point that comes back is far along the direction.
+Undo free_recession_face(Program& program, Point direction);
+/// How far, at most. Beyond this, rounding costs more than the distance gains.
+inline constexpr double kFarthest = 1e11;
+
+/// A program, and the way back from it to the one that it was made from.
+class Presolved {
  public:
-  /// With `reduce` false it only prepares the program for the interior-point method.
-  Presolve(Program& program, bool reduce);
+  explicit Presolved(Program original) : program(std::move(original)) {}
+
+  /// Applies the reductions until none is left. A facial reduction can leave a solution that the
+  /// original only approaches, or lacks, so those are optional.
+  void reduce(bool with_faces);
+  /// Records a reduction that was applied to `program`; false if there was none.
+  bool record(Undo undo);
   void undo(Point& point) const;
+  [[nodiscard]] bool has_faces() const { return has_faces_; }
+
+  Program program;
 
  private:
-  bool apply(Undo (*reduction)(Program&), Program& program);
-
   std::vector<Undo> stack_;
+  bool has_faces_ = false;
 };
 
 }  // namespace tightbound::sdp::detail

@@ -167,12 +167,12 @@ ReducedLayout::ReducedLayout(const Program& program) : row_count(count(program.r
   std::stable_sort(node_at.begin() + head, node_at.end(), [&](int a, int b) {
     return program.rows[a].form.products.size() > program.rows[b].form.products.size();
   });
-  shape.tail_runs = {{dense_rows, 1}, {0, -1}, {0, 1}};
+  shape.tail_runs = {{dense_rows, 1}, {0, 1}, {0, -1}, {0, 1}};
   for (int run = 0; run < 3; ++run) {
     for (int k = head; k < count(order); ++k) {
       if (pivot_class(part.nodes[order[k]], row_count, roles) != run) continue;
       node_at.push_back(part.nodes[order[k]]);
-      ++shape.tail_runs[run].size;
+      ++shape.tail_runs[run + 1].size;
     }
   }
   shape.tail_size = count(node_at) - head;
@@ -197,6 +197,10 @@ ReducedLayout::ReducedLayout(const Program& program) : row_count(count(program.r
     fold.assign(lines[node].begin(), lines[node].end());
     for (Entry& entry : fold) entry.index = position[entry.index];
     tidy(fold);
+    if (std::any_of(lines[node].begin(), lines[node].end(),
+                    [&](Entry entry) { return roles[entry.index] == Role::dense; })) {
+      dense_folds.push_back(folds.size());
+    }
     folds.append(fold);
   }
   folds_at = folds.transposed(count(node_at));

@@ -38,6 +38,9 @@ struct ReducedLayout {
   SparseLines folds;
   SparseLines folds_at;
 
+  /// The folds that hold a dense row.
+  std::vector<int> dense_folds;
+
   HybridShape shape;
 };
 

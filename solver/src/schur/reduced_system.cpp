@@ -1,5 +1,8 @@
 #include "schur/reduced_system.hpp"
 
+#include <type_traits>
+
+#include "linalg/dense.hpp"
 #include "linalg/tune.hpp"
 
 namespace tightbound::sdp::detail {
@@ -23,7 +26,7 @@ View<Real> ReducedSystem<Real>::begin_assembly() {
 }
 
 template <class Real>
-void ReducedSystem<Real>::factor(const std::vector<Real>& diagonal) {
+void ReducedSystem<Real>::factor(const std::vector<Real>& diagonal, Matrix<double>* root) {
   Matrix<Real>& tail = cholesky_.tail();
   for_mirrored_entries(tail.view().part(0, 0, layout_.dense_rows, layout_.dense_rows),
                        [](Real& lower, Real& upper) { lower += upper; });
@@ -31,7 +34,28 @@ void ReducedSystem<Real>::factor(const std::vector<Real>& diagonal) {
   const int head = layout_.head_size();
 #pragma omp parallel for schedule(dynamic, 8) if (layout_.folds.entry_count() > 50000)
   for (int j = 0; j < tail.rows(); ++j) add_column(head + j, diagonal, tail.column(j), head);
-  cholesky_.factor([&](int p, Real* column) { add_column(p, diagonal, column, 0); });
+  if (root != nullptr) factor_by_qr(diagonal, *root);
+  cholesky_.factor([&](int p, Real* column) { add_column(p, diagonal, column, 0); }, root != nullptr);
+}
+
+template <class Real>
+void ReducedSystem<Real>::factor_by_qr(const std::vector<Real>& diagonal, Matrix<double>& root) {
+  if constexpr (std::is_same_v<Real, double>) {
+    static const double kShift = tune("QRSHIFT", 1e-24);
+    const int head = layout_.head_size();
+    const int size = layout_.dense_rows;
+    Matrix<double>& tail = cholesky_.tail();
+    for (int j = 0; j < size; ++j) {
+      root(j, j) = std::sqrt(diagonal[layout_.node_at[head + j]] + kShift * tail(j, j));
+    }
+    for (int k = 0; k < count(layout_.dense_folds); ++k) {
+      const int f = layout_.dense_folds[k];
+      for (const auto [p, value] : layout_.folds[f]) {
+        if (p >= head && p < head + size) root(size + k, p - head) = value * std::sqrt(fold_weights_[f]);
+      }
+    }
+    gram_factor(root, tail.view().part(0, 0, size, size));
+  }
 }
 
 template <class Real>

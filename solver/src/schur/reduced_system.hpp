@@ -17,12 +17,15 @@ class ReducedSystem {
   /// Each row's index in M.
   [[nodiscard]] const std::vector<int>& places() const { return places_; }
   /// `diagonal` holds D and H, with zeros for equalities and free variables.
-  void factor(const std::vector<Real>& diagonal);
+  /// `root`, if given, has a column for each dense row and M = root'root, after dense_rows +
+  /// dense_folds rows of zeros. The dense rows are then factored by QR, which overwrites it.
+  void factor(const std::vector<Real>& diagonal, Matrix<double>* root = nullptr);
   /// Overwrites (f, g) with (dy, du).
   void solve(std::vector<Real>& x);
 
  private:
   void weigh_folds(const std::vector<Real>& diagonal);
+  void factor_by_qr(const std::vector<Real>& diagonal, Matrix<double>& root);
   /// Adds column p of all but M to column[position - offset].
   void add_column(int p, const std::vector<Real>& diagonal, Real* column, int offset) const;
 

@@ -1,5 +1,7 @@
 #include "schur/schur.hpp"
 
+#include <numbers>
+
 #include "linalg/dense.hpp"
 
 namespace tightbound::sdp::detail {
@@ -174,6 +176,29 @@ class BatchKernel {
 };
 
 }  // namespace
+
+void set_schur_root(const BlockRows& rows, const Matrix<double>& scaled_vectors,
+                    const std::vector<int>& place, View<double> root) {
+  const int n = rows.size;
+#pragma omp parallel for schedule(dynamic, 4) if (n > 20)
+  for (int k = 0; k < count(rows.rows); ++k) {
+    const auto terms = rows.terms[k];
+    Matrix<double> left(n, count(terms));
+    Matrix<double> right(n, count(terms));
+    for (int t = 0; t < count(terms); ++t) {
+      const Pair pair = rows.pairs[terms[t].index];
+      add_scaled(n, terms[t].value, scaled_vectors.column(pair.left), left.column(t));
+      std::copy_n(scaled_vectors.column(pair.right), n, right.column(t));
+    }
+    Matrix<double> product(n, n);
+    Dense<double>::multiply(1, left, Op::plain, right, Op::transposed, 0, product);
+    double* packed = root.column(place[rows.rows[k]]);
+    for (int j = 0; j < n; ++j) {
+      *packed++ = product(j, j);
+      for (int i = j + 1; i < n; ++i) *packed++ = (product(i, j) + product(j, i)) / std::numbers::sqrt2;
+    }
+  }
+}
 
 double schur_cost(const BlockRows& rows) {
   double cost = 0;

@@ -15,6 +15,11 @@ template <class Real>
 void add_schur_complement(const BlockRows& rows, const Matrix<Real>& p, const Matrix<Real>& q,
                           const std::vector<int>& place, View<Real> m);
 
+/// For P = Q = R R', sets column place[i] of `root` to R'A_i R, packed so that root'root is the
+/// Schur complement. `scaled_vectors` is R'V, and `root` starts as zero.
+void set_schur_root(const BlockRows& rows, const Matrix<double>& scaled_vectors,
+                    const std::vector<int>& place, View<double> root);
+
 /// The multiplications that this takes, with those in BLAS discounted by their speed.
 double schur_cost(const BlockRows& rows);
 
