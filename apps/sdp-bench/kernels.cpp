@@ -115,10 +115,10 @@ class KernelBench {
 
     std::istringstream input(text);
     const Program program = to_program(sdp::read_sdpa(input));
-    Program reduced;
+    Presolved presolved(program);
     time(
-        "presolve", size, work, [&] { const Presolve presolve(reduced, true); },
-        [&] { reduced = program; });
+        "presolve", size, work, [&] { presolved.reduce(true); },
+        [&] { presolved = Presolved(program); });
     time(
         "reading", size, work, [&] { (void)sdp::read_sdpa(input); },
         [&] { input = std::istringstream(text); });
