@@ -98,7 +98,7 @@ Real spiral(double a, double b, double c) {
 }
 
 TEST_CASE("classes of convex and smooth functions hold their members only") {
-  check_class(convex(), {cone(2), diagonal({0, 1, 9}), tilted({1, 2, 3})}, {waves(1)});
+  check_class(convex(), {cone(2), diagonal({0, 1, 9}), tilted({1, 2, 3})}, {isotropic(-0.05)});
   check_class(strongly_convex(0.5), {isotropic(0.5), sum(isotropic(0.5), cone(1))},
               {isotropic(0.49)});
   check_class(smooth_convex(3), {huber(3, 4), diagonal({0, 1, 3})},
@@ -112,10 +112,10 @@ TEST_CASE("classes of convex and smooth functions hold their members only") {
 
 TEST_CASE("classes with bounded gradients hold their members only") {
   const Real shifted = sum(huber(3, 1), tilted({2, 0, 0}));
-  check_class(convex_lipschitz(2), {cone(2)}, {cone(2.05), waves(1)});
-  check_class(smooth_convex_lipschitz(3, 2), {huber(3, 2)}, {huber(3, 2.05), waves(1)});
+  check_class(convex_lipschitz(2), {cone(2)}, {cone(2.05), isotropic(-0.05)});
+  check_class(smooth_convex_lipschitz(3, 2), {huber(3, 2)}, {huber(3, 2.05), isotropic(-0.05)});
   check_class(convex_bounded_gradients(2, 3), {shifted},
-              {cone(1.5), tilted({3.05, 0, 0}), waves(0.5)});
+              {cone(1.5), tilted({3.05, 0, 0}), isotropic(-0.05)});
   check_class(smooth_convex_bounded_gradients(3, 2, 3), {shifted},
               {huber(3, 1.5), tilted({3.05, 0, 0})});
   check_class(smooth_convex_bounded_gradients(0.2, 9, 9), {isotropic(0.2)}, {isotropic(0.25)});
@@ -167,7 +167,7 @@ TEST_CASE("classes that speak of a minimiser hold their members only") {
                   },
                   [=](const Vec& x) { return 1.5 * x[largest(x)] * x[largest(x)]; }};
   const Real bent = sum(isotropic(0.5), huber(2.5, 2));
-  check_class(convex_qg(3), {peak, huber(3, 2)}, {isotropic(3.05), waves(1)});
+  check_class(convex_qg(3), {peak, huber(3, 2)}, {isotropic(3.05), isotropic(-0.05)});
   check_class(rsi_eb(0.6, 1), {spiral(0.6, 0.8, 1)},
               {spiral(0.55, 0.8, 0.55), spiral(0.6, 0.85, 1)});
   check_class(quadratic(0.5, 3), {diagonal({0.5, 1, 3})},
