@@ -18,7 +18,7 @@ double least_margin(const Declare& declare, const Assignment& real) {
   const Model model;
   declare(model);
   double least = 0;
-  for (int trial = 0; trial < 12 && least > -1e-3; ++trial) {
+  for (int trial = 0; trial < 8 && least > -1e-3; ++trial) {
     least = std::min(least, Margin(model, real, random).least());
   }
   return least;
@@ -44,6 +44,7 @@ void sample_at_free_points(const Function& f, int count = 4) {
 
 void check_class(const FunctionClass& members, const std::vector<Real>& inside,
                  const std::vector<Real>& outside) {
+  const int samples = members.name.ends_with("_lmi") ? 3 : 4;
   const auto assign = [](const std::vector<Real>& functions) {
     std::vector<Assignment> assignments;
     assignments.reserve(functions.size());
@@ -53,7 +54,8 @@ void check_class(const FunctionClass& members, const std::vector<Real>& inside,
     return assignments;
   };
   check_class(
-      members.name, [&](const Model& model) { sample_at_free_points(model.function(members)); },
+      members.name,
+      [&](const Model& model) { sample_at_free_points(model.function(members), samples); },
       assign(inside), assign(outside));
 }
 

@@ -55,8 +55,8 @@ Settings random_settings(const Method& defaults, std::mt19937& random) {
 
 void check_closed_forms(unsigned seed, int draws) {
   for (const MethodInfo& info : list_methods()) {
-    if (info.theory.empty()) {
-      continue;
+    if (info.theory.empty() || info.name == "fast-douglas-rachford") {
+      continue;  // no closed form, or none for the whole class
     }
     std::mt19937 random(seed++);
     const Method defaults = build_method(info.name);

@@ -192,5 +192,18 @@ TEST_CASE("the conditions on triples are stronger than those on pairs") {
   CHECK(cycle(block_smooth_convex_lmi) < cycle(block_smooth_convex) - 1e-4);
 }
 
+TEST_CASE("triples see that the zeros of a monotone operator are a convex set") {
+  const auto output_between_zeros = [](const FunctionClass& members) {
+    const Model model;
+    const Function A = model.function(members);
+    const Point a = A.minimizer();
+    const Point b = A.minimizer();
+    model.initial_condition(squared_norm(a - b) <= 1);
+    return worst(model, squared_norm(A.gradient((a + b) / 2)));
+  };
+  CHECK(output_between_zeros(lipschitz_strongly_monotone(0, 2)) == about(1));
+  CHECK(output_between_zeros(lipschitz_strongly_monotone_lmi(0, 2)) < 1e-3);
+}
+
 }  // namespace
 }  // namespace tightbound::test::steps

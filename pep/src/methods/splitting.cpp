@@ -64,7 +64,7 @@ Method fast_douglas_rachford(Arguments& p) {
     last = next;
   }
   problem.model.measure(problem.gap(last.y));
-  return at_most(problem.model, 2 / (real(alpha * theta) * square(p.n() + 3)), theta > 0);
+  return {problem.model};
 }
 
 Method douglas_rachford_contraction(Arguments& p) {
@@ -184,7 +184,8 @@ constexpr Entry splitting_entries[] = {
      "u[t+1] = w[t+1] + max(t - 1, 0)/(t + 2) (w[t+1] - w[t]), where u0 = w0 and theta = (1 - "
      "alpha L)/(1 + alpha L)",
      "|w0 - x* - alpha f'(x*)|^2 <= 1", "F(y[n-1]) - F*",
-     "at most 2/(alpha theta (n + 3)^2) for alpha < 1/L; proved only for a quadratic f",
+     "for a quadratic f only, and alpha < 1/L, the published bound is 2/(alpha theta (n + 3)^2); "
+     "other f can exceed it",
      "Patrinos, Stella and Bemporad 2014"},
     {"three-operator-splitting-functions", three_functions,
      "mu1=0.1; L1=10; L3=1; alpha=1; theta=1; n=4",
