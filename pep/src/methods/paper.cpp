@@ -60,6 +60,8 @@ Method nolips(const NoLipsSettings& settings) {
   check::positive("L", settings.L);
   const Rational step = settings.step.value_or(1 / settings.L);
   check::positive("step", step);
+  check::that(!settings.orthogonal || N <= 1000, "N",
+              "at most 1000 with orthogonal gradients, which take N^2/2 equations", N);
   const bool by_value = settings.metric == NoLipsSettings::Metric::value;
 
   const Model model;
