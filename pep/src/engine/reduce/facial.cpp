@@ -78,15 +78,50 @@ void mark_squared_by_rule(const Family& family, const std::vector<SampleData>& s
   }
 }
 
-// Appends what a square in a rule stands for: each sample's vector, or each step between them.
-void append_rule_squares(const Difference& factor, const std::vector<SampleData>& samples,
-                         std::set<std::pair<int, int>>& squares) {
-  const auto node = [&](std::size_t k) {
-    return factor.plus % 2 == 1 ? samples[k].point : samples[k].gradient;
-  };
-  for (std::size_t k = factor.minus == 0 ? 0 : 1; k < samples.size(); ++k) {
-    const int other = factor.minus == 0 ? 0 : node(k - 1);
-    squares.emplace(std::max(node(k), other), std::min(node(k), other));
+// A vector of a sample, or its step from the previous sample: point * x + gradient * g.
+struct SampleSquare {
+  int point;
+  int gradient;
+  bool is_step;
+};
+
+// The vectors that must not move for a rule to be unsquared along a direction. The form
+// |dx|^2 - |dg|^2 of a nonexpansive map is the product of dx - dg with another vector.
+std::vector<SampleSquare> rule_squares(const Form& rule) {
+  std::vector<SampleSquare> squares;
+  Residue total_weight;
+  for (const FormProduct& product : rule.products) {
+    if (product.left == product.right) {
+      const int is_point = product.left.plus % 2;
+      squares.push_back({is_point, 1 - is_point, product.left.minus != 0});
+      total_weight = total_weight + product.weight.exact;
+    }
+  }
+  if (rule.products.size() == 2 && squares.size() == 2 && squares[0].is_step &&
+      squares[1].is_step && total_weight.is_zero()) {
+    return {{1, -1, true}};
+  }
+  return squares;
+}
+
+// Two nodes to add and two to subtract, after the latest of the four, which orders them in time.
+using NodeSum = std::array<int, 5>;
+
+void append_rule_squares(const Form& rule, const std::vector<SampleData>& samples,
+                         std::set<NodeSum>& sums) {
+  for (const auto& [point, gradient, is_step] : rule_squares(rule)) {
+    for (std::size_t k = is_step ? 1 : 0; k < samples.size(); ++k) {
+      NodeSum sum{0, point * samples[k].point, std::abs(gradient) * samples[k].gradient};
+      if (is_step) {
+        sum[3] = point * samples[k - 1].point;
+        sum[4] = std::abs(gradient) * samples[k - 1].gradient;
+      }
+      if (gradient < 0) {
+        std::swap(sum[2], sum[4]);
+      }
+      sum[0] = std::ranges::max(sum);
+      sums.insert(sum);
+    }
   }
 }
 
@@ -119,26 +154,23 @@ std::vector<bool> find_squared(const Constraints& constraints, const Expansion& 
 std::vector<SparseVector> find_unsquared_directions(const Constraints& constraints,
                                                     const Expansion& expansion,
                                                     const std::vector<int>& ranks) {
-  std::set<std::pair<int, int>> squares;  // differences of nodes, in order of time
+  std::set<NodeSum> squares;
   for (const Family& family : constraints.families) {
-    for (const FormProduct& product : family.form.form.products) {
-      if (product.left == product.right) {
-        append_rule_squares(product.left, constraints.samples(family), squares);
-      }
-    }
+    append_rule_squares(family.form.form, constraints.samples(family), squares);
   }
   constraints.for_each_form([&](const Form& form) {
     for (const FormProduct& product : form.products) {
       if (product.left == product.right) {
-        squares.emplace(product.left.plus, 0);
+        squares.insert({product.left.plus, product.left.plus});
       }
     }
   });
   NullSpace space(ranks, rounding_level);
   Combiner difference(ranks.size());
-  for (const auto& [plus, minus] : squares) {
-    difference.add(Number::one(), expansion.nodes[plus]);
-    difference.add(-Number::one(), expansion.nodes[minus]);
+  for (const NodeSum& sum : squares) {
+    for (int k = 1; k <= 4; ++k) {
+      difference.add(k <= 2 ? Number::one() : -Number::one(), expansion.nodes[sum[k]]);
+    }
     space.add(difference.take());
   }
   std::vector<SparseVector> directions = space.solutions();

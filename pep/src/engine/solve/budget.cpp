@@ -41,21 +41,33 @@ void Budget::begin_round(std::size_t constraints_used) {
   progress_.constraints_used = constraints_used;
 }
 
-sdp::Result Budget::solve(const sdp::Problem& problem, double tolerance, bool extended_precision) {
-  const double started = seconds();
-  sdp::Options options{.tolerance = tolerance,
-                       .threads = options_.threads,
-                       .time_limit = std::max(options_.time_limit - started, 0.0),
-                       .max_memory = static_cast<std::size_t>(max_bytes_),
-                       .extended_precision = extended_precision};
-  if (options_.callback) {
-    options.callback = [&](const sdp::Iteration& iteration) {
-      progress_.iteration = iteration;
-      progress_.iteration.seconds += started;
-      is_interrupted_ = is_interrupted_ || !options_.callback(progress_);
-      return !is_interrupted_;
-    };
+sdp::Result Budget::solve(const sdp::Problem& problem, double tolerance) {
+  return run(problem, {.tolerance = tolerance});
+}
+
+sdp::Result Budget::polish(const sdp::Problem& problem, double aim) {
+  constexpr double finest_tolerance = 1e-13;
+  sdp::Result result =
+      run(problem, {.tolerance = std::max(aim, finest_tolerance), .extended_precision = false});
+  if (result.status == Status::inaccurate && least_error_ <= options_.tolerance) {
+    result.status = Status::optimal;
   }
+  return result;
+}
+
+sdp::Result Budget::run(const sdp::Problem& problem, sdp::Options options) {
+  const double started = seconds();
+  options.threads = options_.threads;
+  options.time_limit = std::max(options_.time_limit - started, 0.0);
+  options.max_memory = static_cast<std::size_t>(max_bytes_);
+  least_error_ = 1;
+  options.callback = [&](const sdp::Iteration& now) {
+    least_error_ = std::min(least_error_, std::max({now.primal_error, now.dual_error, now.gap}));
+    progress_.iteration = now;
+    progress_.iteration.seconds += started;
+    is_interrupted_ = is_interrupted_ || (options_.callback && !options_.callback(progress_));
+    return !is_interrupted_;
+  };
   sdp::Result result = sdp::solve(problem, options);
   iterations_ += result.iterations;
   if (tune("ELOG", 0) > 0)

@@ -23,8 +23,10 @@ class Budget {
 
   /// Later calls of solve() report a new round.
   void begin_round(std::size_t constraints_used);
-  [[nodiscard]] sdp::Result solve(const sdp::Problem& problem, double tolerance,
-                                  bool extended_precision = true);
+  [[nodiscard]] sdp::Result solve(const sdp::Problem& problem, double tolerance);
+  /// Goes on towards the finer tolerance `aim` for as long as doubles gain, and calls the result
+  /// optimal if it came within the caller's tolerance. The point is for the caller to check.
+  [[nodiscard]] sdp::Result polish(const sdp::Problem& problem, double aim);
 
   /// `limit` or `interrupted`, once the time has run out or the callback has asked to stop.
   [[nodiscard]] std::optional<Status> stop() const;
@@ -32,6 +34,7 @@ class Budget {
   [[nodiscard]] int iterations() const { return iterations_; }
 
  private:
+  [[nodiscard]] sdp::Result run(const sdp::Problem& problem, sdp::Options options);
   [[nodiscard]] double seconds() const;
 
   const Options& options_;
@@ -40,6 +43,7 @@ class Budget {
   int previous_threads_;
   Progress progress_;
   int iterations_ = 0;
+  double least_error_ = 0;  // of an iterate of the latest run
   bool is_interrupted_ = false;
 };
 

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <map>
 
-#include "engine/tune.hpp"
-
 namespace tightbound::pep::detail {
 
 Completion::Completion(const Constraints& constraints, const Frame& frame, const WorkingSet& set,
@@ -17,6 +15,7 @@ Completion::Completion(const Constraints& constraints, const Frame& frame, const
       lp.add_row(change, relation, -spare);
     }
   };
+  constexpr double spare_share = 0.05;  // of an allowance, which gives the LP an interior
   const double largest_allowance = std::ranges::max(allowances);
   sdp::Form total;
   std::map<std::pair<int, int>, int> violations;  // a variable for each group and first sample
@@ -24,7 +23,7 @@ Completion::Completion(const Constraints& constraints, const Frame& frame, const
   for (std::size_t row = 0; row < set.all().size(); ++row) {
     const Form& slack = constraints.slack(set.all()[row], scratch);
     const auto [group, i, j] = set.place(row);
-    const double spare = tune("SPARE", 0.25) * allowances[group];
+    const double spare = spare_share * allowances[group];
     if (constraints.is_equality(set.all()[row])) {
       keep(slack, sdp::Relation::equal, 0);
     } else if (set.contains(row)) {
@@ -58,8 +57,7 @@ void Completion::apply(const sdp::Result& result, Assignment& assignment) const 
 }
 
 std::vector<WorkingSet::Candidate> Completion::obstacles(const sdp::Result& result) const {
-  const double least_share =
-      tune("SHARE", 1e-3);  // the shares of one sample's rows add up to at most 1
+  constexpr double least_share = 1e-3;  // those of one sample's rows add up to at most 1
   std::vector<WorkingSet::Candidate> rows;
   for (std::size_t k = 0; k < left_out_.size(); ++k) {
     if (const double share = result.multipliers[left_out_[k].second] * units_[k];

@@ -1,5 +1,6 @@
 // A relaxation's ray proves nothing until it passes every row, and the model is feasible.
 
+#include <algorithm>
 #include <utility>
 
 #include "engine/solve/penalty.hpp"
@@ -23,7 +24,8 @@ std::optional<Outcome> Search::settle_ray(Round round) {
       return std::nullopt;
     }
   }
-  if (!round.missing.empty() || !round.witness || !outlasts_small_leaves(*round.witness)) {
+  if (!round.missing.empty() || !round.witness ||
+      !outlasts_small_leaves(round.witness->assignment.block)) {
     return Outcome{.status = budget_.stop().value_or(Status::inaccurate)};
   }
   if (const Status status = feasibility(); status != Status::optimal) {
@@ -33,26 +35,36 @@ std::optional<Outcome> Search::settle_ray(Round round) {
 }
 
 // A finite worst case that grows by a factor at each step passes for a ray, whose first vectors
-// look like noise. With those held at zero it has nothing to grow from, whereas a true ray remains.
-bool Search::outlasts_small_leaves(const Witness& ray) {
+// look like noise. Once those are held at zero, the next ones do, whereas a true ray remains.
+bool Search::outlasts_small_leaves(Square block) {
   constexpr double small_square = 1e-6;
+  constexpr int most_passes = 3;
   const std::vector<int>& leaves = frame_.reduction.block_leaves;
-  const Square& block = ray.assignment.block;
-  const std::vector<double> squares = typical_squares(constraints_.statement, leaves, block);
   Aim aim{.kind = Aim::Kind::ray};
-  for (int a = 0; a < std::ssize(leaves); ++a) {
-    if (block(leaves[a], leaves[a]) < small_square * squares[a]) {
-      aim.zeroed.push_back(a);
+  for (int pass = 0; options_.gram_objective.empty(); ++pass) {
+    const std::vector<double> squares = typical_squares(constraints_.statement, leaves, block);
+    const std::size_t known = aim.zeroed.size();
+    for (int a = 0; a < std::ssize(leaves); ++a) {
+      if (block(leaves[a], leaves[a]) < small_square * squares[a] &&
+          std::ranges::count(aim.zeroed, a) == 0) {
+        aim.zeroed.push_back(a);
+      }
     }
+    if (aim.zeroed.size() == known) {
+      break;
+    }
+    Round round = pass < most_passes ? solve_round(aim) : Round{};
+    if (round.status != Status::optimal || !round.witness) {
+      return false;
+    }
+    block = std::move(round.witness->assignment.block);
   }
-  return aim.zeroed.empty() || !options_.gram_objective.empty() ||
-         solve_round(aim).status == Status::optimal;
+  return true;
 }
 
 // `optimal` if some instance meets every constraint.
 Status Search::feasibility() {
-  const Assignment origin{.unknowns = std::vector<double>(constraints_.statement.unknowns.size())};
-  if (options_.only_start_rows || survey(constraints_, frame_, origin, false).max_violation == 0) {
+  if (options_.only_start_rows || origin()) {
     return Status::optimal;
   }
   while (true) {

@@ -4,15 +4,16 @@
 #include <utility>
 
 #include "engine/solve/penalty.hpp"
-#include "engine/tune.hpp"
 
 namespace tightbound::pep::detail {
 namespace {
 
 // Up to this many rows, one solve with all of them costs less than a few rounds would.
-constexpr std::size_t few_rows = 400;
+constexpr std::size_t few_rows = 500;
 // A value that falls by less than this share in a round has settled.
 constexpr double settled_change = 1e-3;
+// More rows seldom help a solver that has ended short this often.
+constexpr int most_failures = 4;
 
 bool has_fallen(double before, double after) {
   return after < before - settled_change * std::abs(before);
@@ -28,7 +29,7 @@ Search::Search(const Constraints& constraints, const Frame& frame, const EngineO
       budget_(budget),
       set_(constraints),
       // The penalty costs about the square of its worth.
-      tie_worth_(tune("TIE", 0.5) * std::sqrt(options.user.tolerance)) {
+      tie_worth_(std::sqrt(options.user.tolerance) / 2) {
   set_.add(options.start_rows);
   if (options.only_start_rows) {
     return;
@@ -39,18 +40,28 @@ Search::Search(const Constraints& constraints, const Frame& frame, const EngineO
   }
   // Without a PSD block, completing a solution is an LP as large as the model's own.
   const bool is_linear = frame.block_size() == 0;
-  const std::size_t total = set_.all().size();
-  if (options.user.all_constraints || is_linear || total <= few_rows ||
-      3 * set_.size() >= 2 * total) {
+  if (options.user.all_constraints || is_linear || set_.all().size() <= few_rows) {
+    set_.add_all();
+  }
+  take_all_rows_if_cheap();
+}
+
+// Takes all rows once the rounds, with the next, have cost a good share of one solve with them all.
+void Search::take_all_rows_if_cheap() {
+  constexpr double cost_exponent = 2.5;
+  constexpr double share = 0.35;
+  if (!set_.is_complete()) {
+    spent_ += std::pow(static_cast<double>(set_.size()) / static_cast<double>(set_.all().size()),
+                       cost_exponent);
+  }
+  if (spent_ >= share) {
     set_.add_all();
   }
 }
 
 void Search::grow(Round& round) {
   set_.add_most_urgent(std::move(round.missing));
-  if (3 * set_.size() >= 2 * set_.all().size()) {
-    set_.add_all();
-  }
+  take_all_rows_if_cheap();
 }
 
 // Returns whether the bound has settled, or is the first.
@@ -76,7 +87,30 @@ bool Search::is_attained() const {
              3 * options_.user.tolerance * std::abs(*best_.bound);
 }
 
+std::optional<Witness> Search::origin() const {
+  Assignment zero{.unknowns = std::vector<double>(constraints_.statement.unknowns.size())};
+  const Survey state = survey(constraints_, frame_, zero, false);
+  if (state.max_violation > 0) {
+    return std::nullopt;
+  }
+  zero.block = Square(frame_.block_size() > 0 ? frame_.coordinates() : 0);
+  return Witness{std::move(zero), state.least_measure, 0};
+}
+
 Outcome Search::run() {
+  try {
+    return iterate();
+  } catch (const sdp::TooLarge&) {
+    if (!best_.bound) {
+      throw;
+    }
+    best_.status = Status::limit;
+    return std::move(best_);
+  }
+}
+
+Outcome Search::iterate() {
+  int failures = 0;
   while (!is_attained()) {
     if (budget_.rounds() > 0 && budget_.stop()) {
       best_.status = *budget_.stop();
@@ -94,7 +128,15 @@ Outcome Search::run() {
     }
     const bool has_settled = record_bound(round);
     best_.witness = round.witness;
-    if (round.missing.empty() && (round.status == Status::optimal || !is_attained())) {
+    if (round.is_zero && !round.missing.empty()) {
+      if (std::optional<Witness> zero = origin(); zero && zero->value == 0) {
+        best_.witness = std::move(zero);
+        round.missing.clear();
+      }
+    }
+    failures += round.status == Status::inaccurate && (has_settled || !round.bound) ? 1 : 0;
+    if ((round.missing.empty() || failures == most_failures) &&
+        (round.status == Status::optimal || !is_attained())) {
       best_.status = round.status;
       return std::move(best_);
     }
@@ -105,7 +147,7 @@ Outcome Search::run() {
       set_.remove(round.idle);
     }
     grow(round);
-    if (has_settled) {
+    if (has_settled && !round.is_zero) {
       break_tie(round);
     }
   }

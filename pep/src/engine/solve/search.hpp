@@ -37,6 +37,7 @@ class Search {
   struct Round {
     Status status = Status::inaccurate;
     std::optional<double> bound;  // of what it optimised, if its dual side is feasible
+    bool is_zero = false;         // whether the solver cannot tell that bound from zero
     DualSide dual;
     std::optional<Witness> witness;
     std::vector<double> dual_diagonal;           // of the block's dual slack
@@ -45,16 +46,21 @@ class Search {
   };
 
   [[nodiscard]] Round solve_round(const Aim& aim);
-  [[nodiscard]] sdp::Result solve_sdp(const sdp::Problem& problem);
+  [[nodiscard]] sdp::Result solve_sdp(const sdp::Problem& problem, const Aim& aim);
   void check(Round& round, Relaxation& relaxation, const Aim& aim);
+  void complete(Round& round, Survey& state, const std::vector<double>& allowances, bool is_ray);
   void grow(Round& round);
+  void take_all_rows_if_cheap();
+  /// The instance in which all is zero, if it meets every constraint.
+  [[nodiscard]] std::optional<Witness> origin() const;
 
+  [[nodiscard]] Outcome iterate();
   [[nodiscard]] bool record_bound(Round& round);
   void break_tie(const Round& centre);
   [[nodiscard]] bool is_attained() const;
 
   [[nodiscard]] std::optional<Outcome> settle_ray(Round round);
-  [[nodiscard]] bool outlasts_small_leaves(const Witness& ray);
+  [[nodiscard]] bool outlasts_small_leaves(Square block);
   [[nodiscard]] Status feasibility();
 
   const Constraints& constraints_;
@@ -62,6 +68,7 @@ class Search {
   const EngineOptions& options_;
   Budget& budget_;
   WorkingSet set_;
+  double spent_ = 0;  // on the rounds so far, in units of one solve with all rows
 
   Outcome best_;  // the least bound so far, and the latest instance
   bool is_bound_accurate_ = false;

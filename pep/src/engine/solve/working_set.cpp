@@ -4,8 +4,7 @@
 #include <array>
 #include <bit>
 #include <map>
-
-#include "engine/tune.hpp"
+#include <set>
 
 namespace tightbound::pep::detail {
 namespace {
@@ -120,17 +119,14 @@ void WorkingSet::add(const std::vector<RowId>& rows) {
 }
 
 void WorkingSet::add_most_urgent(std::vector<Candidate> candidates) {
-  const int per_sample = static_cast<int>(tune("PER", 1));
-  const int multi = static_cast<int>(tune("MULTI", 1));
   std::ranges::sort(candidates, std::greater{}, &Candidate::urgency);
-  std::map<std::array<int, 4>, int> seen;
+  std::set<std::array<int, 4>> seen;
   for (const Candidate& candidate : candidates) {
     const auto [group, i, j] = place(candidate.row);
-    const int scale =
-        static_cast<int>(std::bit_width(static_cast<unsigned>(std::abs(i - j)))) / multi;
-    const int first = seen[{group, 0, i, scale}]++;
-    const int second = seen[{group, 1, j, scale}]++;
-    if (std::min(first, second) < per_sample) {
+    const int scale = static_cast<int>(std::bit_width(static_cast<unsigned>(std::abs(i - j))));
+    const bool leads_first = seen.insert({group, 0, i, scale}).second;
+    const bool leads_second = seen.insert({group, 1, j, scale}).second;
+    if (leads_first || leads_second) {
       insert(candidate.row);
       may_leave_[candidate.row] = !has_left_[candidate.row];
     }
@@ -147,9 +143,18 @@ void WorkingSet::remove(const std::vector<std::size_t>& rows) {
   }
 }
 
+bool WorkingSet::holds(const Survey& survey, const std::vector<double>& allowances) const {
+  for (std::size_t row = 0; row < all_.size(); ++row) {
+    if (is_in_[row] && !(survey.slacks[row] >= -allowances[place(row).group])) {
+      return false;
+    }
+  }
+  return true;
+}
+
 std::vector<std::size_t> WorkingSet::idle(const Survey& survey,
                                           const std::vector<double>& allowances) const {
-  const double idle_slack = tune("IDLE", 1e3);
+  constexpr double idle_slack = 1e3;
   std::vector<std::size_t> result;
   for (std::size_t row = 0; row < all_.size(); ++row) {
     if (is_in_[row] && survey.slacks[row] > idle_slack * allowances[place(row).group]) {
@@ -221,9 +226,6 @@ std::vector<double> WorkingSet::allowances(const Survey& survey, const DualSide*
       unit = std::min(unit, std::abs(value) / price);
     }
     result.push_back(std::max({tolerance * unit, resolution * magnitude, 2 * noise}));
-    if (tune("ELOG", 0) > 1 && magnitude > 0)
-      std::fprintf(stderr, "   group mag %.1e noise %.1e price %.1e allow %.1e\n", magnitude, noise,
-                   price, result.back());
   }
   return result;
 }

@@ -55,6 +55,8 @@ class WorkingSet {
   /// The rows left out that are violated by more than their allowance.
   [[nodiscard]] std::vector<Candidate> violated(const Survey& survey,
                                                 const std::vector<double>& allowances) const;
+  /// Whether no inequality in the set is violated by more than its allowance.
+  [[nodiscard]] bool holds(const Survey& survey, const std::vector<double>& allowances) const;
   /// The rows in the set whose slack is far above their allowance.
   [[nodiscard]] std::vector<std::size_t> idle(const Survey& survey,
                                               const std::vector<double>& allowances) const;
