@@ -126,6 +126,7 @@ void Arguments::set(const std::string& setting) {
   const std::string key = trimmed(setting.substr(0, equals));
   const std::string value = trimmed(setting.substr(equals + 1));
   std::vector<std::string> keys;
+  keys.reserve(method_.parameters.size() + 1);
   for (const MethodParameter& parameter : method_.parameters) {
     keys.push_back(parameter.name);
   }
