@@ -15,6 +15,8 @@ nanobind_add_module(_core NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE ${sources})
 target_compile_options(_core PRIVATE -O1 -Wall -Wextra -Wno-missing-field-initializers)
 target_compile_definitions(_core PRIVATE TIGHTBOUND_VERSION="${PROJECT_VERSION}")
 target_link_libraries(_core PRIVATE tightbound::pep OpenMP::OpenMP_CXX)
+# Each file opens the namespace that it binds, and those of the two libraries share names.
+set_source_files_properties(src/sdp.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # The run path selects OpenBLAS's OpenMP build.
 set_target_properties(_core PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 

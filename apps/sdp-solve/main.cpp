@@ -49,6 +49,23 @@ void print_result(const sdp::Result& result, cli::Format format) {
       .print(record);
 }
 
+int solve_file(const std::string& path, const std::string& solution_path,
+               const sdp::Options& options, const cli::Command& command) {
+  std::error_code ignored;
+  if (std::filesystem::equivalent(path, solution_path, ignored)) {
+    throw std::invalid_argument("--solution would overwrite the problem: name another file");
+  }
+  const sdp::SdpaFile file = path == "-" ? sdp::read_sdpa_file(std::cin, options.max_memory)
+                                         : sdp::read_sdpa_file(path, options.max_memory);
+  const sdp::Result result = cli::solve(file.problem, options, command.verbosity());
+  print_result(result, command.format());
+  if (!solution_path.empty()) {
+    cli::write_file(solution_path,
+                    [&](std::ostream& out) { sdp::write_csdp_solution(file, result, out); });
+  }
+  return cli::exit_code(result.status);
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -68,18 +85,10 @@ int main(int argc, char** argv) {
   cli::add_solve_flags(command, options);
 
   return command.run(argc, argv, [&] {
-    std::error_code ignored;
-    if (std::filesystem::equivalent(path, solution_path, ignored)) {
-      throw std::invalid_argument("--solution would overwrite the problem: name another file");
+    try {
+      return solve_file(path, solution_path, options, command);
+    } catch (const sdp::TooLarge& error) {
+      throw std::runtime_error(error.what() + std::string("; raise --max-memory"));
     }
-    const sdp::SdpaFile file = path == "-" ? sdp::read_sdpa_file(std::cin, options.max_memory)
-                                           : sdp::read_sdpa_file(path, options.max_memory);
-    const sdp::Result result = cli::solve(file.problem, options, command.verbosity());
-    print_result(result, command.format());
-    if (!solution_path.empty()) {
-      cli::write_file(solution_path,
-                      [&](std::ostream& out) { sdp::write_csdp_solution(file, result, out); });
-    }
-    return cli::exit_code(result.status);
   });
 }

@@ -76,7 +76,7 @@ TEST_CASE("sdp-solve refuses bad input, and loses no file") {
   CHECK_THAT(refusal({folder.file("absent")}), Contains("absent"));
   CHECK_THAT(refusal({}), Contains("FILE"));
   CHECK_THAT(refusal({"-", "--max-memory", "2G"}, "1\n1\n100000\n1\n1 1 1 1 1\n"),
-             Contains("memory"));
+             Contains("raise --max-memory"));
   CHECK(read_file(kept) == problem);
 }
 

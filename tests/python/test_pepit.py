@@ -78,6 +78,21 @@ def test_large_problems_use_the_working_set():
     assert problem.wrapper.result.constraints_used < problem.wrapper.result.constraints / 2
 
 
+def test_a_class_that_departs_from_its_rule_is_solved_as_it_stands():
+    class Halved(SmoothConvexFunction):
+        def add_class_constraints(self):
+            self.L = 0.5
+            super().add_class_constraints()
+            self.L = 1
+
+    problem = PEPit.PEP()
+    f = problem.declare_function(Halved, L=1)
+    xs, x0 = f.stationary_point(), problem.set_initial_point()
+    problem.set_initial_condition((x0 - xs) ** 2 <= 1)
+    problem.set_performance_metric(f(x0) - f(xs))
+    assert solve(problem) == approx(1 / 4)
+
+
 def test_lmi_and_equality_multipliers(capsys):
     problem = PEPit.PEP()
     x, t = problem.set_initial_point(), PEPit.Expression()

@@ -28,6 +28,9 @@ from tightbound.pepit._translation import Translation
 
 __all__ = ["SolveWarning", "TightboundWrapper"]
 
+# Up to this many, one solve with all constraints is quicker than a few with a working set.
+_FEW_CONSTRAINTS = 600
+
 
 class SolveWarning(UserWarning):
     """What PEPit returns is not a worst case that was solved to the tolerance."""
@@ -102,6 +105,7 @@ class TightboundWrapper(Wrapper):
             _warn(
                 f"solver={solver!r} is ignored: this back end always runs Tightbound", UserWarning
             )
+        options.setdefault("all_constraints", len(self._constraints) <= _FEW_CONSTRAINTS)
         if self.verbose > 1:
             options.setdefault("callback", _log_iteration)
         if self._gram_weight is None:

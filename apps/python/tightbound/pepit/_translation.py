@@ -13,6 +13,7 @@ import PEPit
 
 from tightbound import _core
 from tightbound.pepit._form import Array, Form
+from tightbound.pepit._leaves import combine, leaf_vectors
 from tightbound.pepit._rules import PairRules
 
 
@@ -27,29 +28,13 @@ def _pair_conditions(function: Any) -> Iterator[tuple[str, int, int, Any]]:
                 yield str(name), i, j, entry
 
 
-def _leaf_points(model: _core.Model) -> list[_core.Point]:
-    """A vector for each of PEPit's leaves. Telling their kinds apart matters only to speed."""
-    samples = [sample for f in PEPit.Function.list_of_functions for sample in f.list_of_points]
-    sampled = {x.counter for x, _, _ in samples}
-    solutions = {x.counter for x, g, _ in samples if g is x or not g.decomposition_dict}
-    directions = {leaf.counter for _, g, _ in samples for leaf in g.decomposition_dict} - sampled
-    unconstrained = model.function(_core.FunctionClass("any", has_values=False), "solutions")
-
-    def new_point(leaf: int) -> _core.Point:
-        if leaf in solutions:
-            return unconstrained.minimizer()
-        return model.direction() if leaf in directions else model.point()
-
-    return [new_point(leaf) for leaf in range(PEPit.Point.counter)]
-
-
 class Translation:
     """The model of PEPit's constraints `expression <= 0` or `== 0` and LMIs, with no measure."""
 
     def __init__(self, constraints: list[Any], lmis: list[Any]) -> None:
         functions = [f for f in PEPit.Function.list_of_functions if f.get_is_leaf()]
         self.model = _core.Model()
-        self._points = _leaf_points(self.model)
+        self._points = leaf_vectors(self.model)
         self._values = [self.model.scalar() for _ in range(PEPit.Expression.counter)]
         self._basis = _core.Basis(self._points, self._values)
 
@@ -74,10 +59,6 @@ class Translation:
     def scalar(self, form: Form) -> _core.Scalar:
         return self._basis.combine(form.constant, form.values, form.products)
 
-    def _point(self, point: Any) -> _core.Point:
-        terms = point.decomposition_dict.items()
-        return sum((weight * self._points[leaf.counter] for leaf, weight in terms), _core.Point())
-
     def _state_pairs(self, function: Any, name: str, unstated: dict[int, int]) -> None:
         # The callback must not refer to the model: a cycle through C++ is never collected.
         pairs: list[tuple[str, list[int], _core.Constraint]] = []
@@ -92,7 +73,7 @@ class Translation:
         places: list[int | None] = []  # None for a repeat, which the stand-in does not record
         count = 0
         samples = [
-            (self._point(x), self._point(g), self.scalar(Form.of(value)))
+            (combine(x, self._points), combine(g, self._points), self.scalar(Form.of(value)))
             for x, g, value in function.list_of_points
         ]
         for x, g, _ in samples:
