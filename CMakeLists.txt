@@ -22,6 +22,11 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 endif()
 
+# A dependency is built once, and a unity build is the fastest way.
+if(NOT stands_alone AND NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+endif()
+
 include(cmake/Targets.cmake)
 include(third_party/dependencies.cmake)
 

@@ -32,7 +32,7 @@ if grep -rF --include='*.cmake' -e "$root" -e "$work" "$work/prefix"; then exit 
 check_programs "$work/prefix"
 consume installed -DCMAKE_PREFIX_PATH="$work/prefix"
 
-# Debug without symbols compiles fastest. It is no unity build, so a missing #include shows.
+# Debug without symbols compiles fastest.
 consume fetched -DTIGHTBOUND_URL="file://$root" -DTIGHTBOUND_TAG="$(git -C "$root" rev-parse HEAD)" \
   -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-O0
 
