@@ -52,7 +52,7 @@ Oracle rounded_cone(double mu) {
 
 /// The paper's worst case for N steps of NoLips: f = |x - 1| and h = f + max(-N x, 0).
 Instance published_worst_case(int N) {
-  Instance instance{.dimension = 1, .value = 1.0 / N};
+  Instance instance{.dimension = 1, .value = 1};
   instance.functions = {{"f", "convex"}, {"d", "convex"}, {"h", "", {}, {{"f", 1}, {"d", 1}}}};
   const auto add = [&](const std::string& name, double x, double f_slope, double d_slope) {
     instance.functions[0].samples.push_back({name, {x}, {f_slope}, 1 - x});

@@ -21,6 +21,14 @@ Judge::Judge(const Constraints& constraints, const Solution& solution, double to
   least_unit_ = is_zero ? 1 : std::min(1.0, std::abs(goal_));
   most_unit_ = at_least ? 1 : std::max(1.0, std::abs(goal_));
 
+  for (const FunctionData& function : constraints.statement().functions) {
+    for (const auto& [name, parameter] : function.parameters) {
+      if (!parameter.is_finite()) continue;
+      const double size = std::abs(parameter.finite().to_double());
+      class_scale_ = std::max(class_scale_, function.has_values ? size : size * size);
+    }
+  }
+
   for (std::size_t k = 0; k < solution.rows.size(); ++k) {
     multipliers_[solution.rows[k]] = std::abs(solution.weights[k]);
   }
@@ -47,7 +55,7 @@ Judge::Findings Judge::examine(const Family& family, const Evaluated& at) const 
     found.size = std::max(found.size, entry.size(at.nodes, at.unknowns));
   }
   if (family.kind == Family::Kind::rule) {
-    found.size = constraints_.visit_violations(family, at, [&](int i, int j, double slack) {
+    found.size = constraints_.visit_rows(family, at, 0, [&](int i, int j, double slack) {
       note(violation_of(slack, family.is_equality),
            multiplier({family.function, family.index, i, j}));
     });
@@ -67,7 +75,8 @@ Judge::Findings Judge::examine(const Family& family, const Evaluated& at) const 
 std::vector<double> Judge::units(const Evaluated& at) const {
   std::vector<double> units;
   for (const Family& family : constraints_.families()) {
-    units.push_back(std::max(examine(family, at).size, least_unit_));
+    units.push_back(
+        std::clamp(examine(family, at).size, least_unit_, 10 * std::max(most_unit_, class_scale_)));
   }
   return units;
 }
@@ -78,16 +87,15 @@ Verdict Judge::operator()(const Candidate& candidate) const {
   double gain = 0;
   for (const Family& family : constraints_.families()) {
     const Findings found = examine(family, at);
-    const double rounding = 1e-13 * found.size;
+    const double rounding = 1e-11 * std::min(found.size, class_scale_);
     const double allowed = tolerance_ * std::clamp(found.size, least_unit_, most_unit_) + rounding;
     verdict.max_violation = std::max(verdict.max_violation, found.violation);
     verdict.infeasibility = std::max(verdict.infeasibility, found.violation / allowed);
     gain += found.gain;
   }
-  // The multipliers say how much of the value the violations may have bought.
-  verdict.shortfall = std::max(goal_ - verdict.value + (at_least_ ? 0 : gain),
-                               at_least_ ? 0 : verdict.value - goal_) /
-                      leeway_;
+  const double missing = goal_ - verdict.value;
+  verdict.shortfall = (at_least_ ? missing : std::abs(missing)) / leeway_;
+  verdict.borrowed = at_least_ ? 0 : gain / leeway_;
   if (!at.nodes.allFinite() || !at.unknowns.allFinite() || std::isnan(verdict.shortfall)) {
     verdict.infeasibility = verdict.shortfall = INFINITY;
   }

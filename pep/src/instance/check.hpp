@@ -14,6 +14,8 @@ struct Verdict {
   double infeasibility = 0;
   /// How far the value is from the goal, as a share of what is allowed.
   double shortfall = 0;
+  /// By the multipliers, how much of the value the violations may have bought; as a share likewise.
+  double borrowed = 0;
 
   [[nodiscard]] bool holds() const { return infeasibility <= 1 && shortfall <= 1; }
 };
@@ -48,6 +50,7 @@ class Judge {
   double leeway_;
   double least_unit_;
   double most_unit_;
+  double class_scale_ = 1;  // how large the classes' parameters make their terms
   std::map<RowId, double> multipliers_;
   std::vector<double> lmi_multipliers_;  // their traces
 };

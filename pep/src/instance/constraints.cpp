@@ -157,8 +157,8 @@ double Constraints::least_measure(const Evaluated& at) const {
   return least;
 }
 
-double Constraints::visit_violations(const Family& rule, const Evaluated& at,
-                                     const std::function<void(int, int, double)>& visit) const {
+double Constraints::visit_rows(const Family& rule, const Evaluated& at, double margin,
+                               const std::function<void(int, int, double)>& visit) const {
   const std::vector<SampleData>& samples = statement_.functions[rule.function].samples;
   const auto count = static_cast<int>(samples.size());
   std::array<Matrix, 2> vectors;  // the points, and the gradients
@@ -168,18 +168,38 @@ double Constraints::visit_violations(const Family& rule, const Evaluated& at,
     vectors[1].col(k) = at.nodes.col(samples[k].gradient);
   }
 
+  if (count == 0) return 0;
+
+  // Vectors may be long and close together, so they are measured from the shortest. The terms in
+  // that one cancel exactly where the rule has only differences.
+  const auto& quadratic = rule.form.quadratic;
+  std::array<Column, 2> origin;
+  for (int kind = 0; kind < 2; ++kind) {
+    int shortest = 0;
+    vectors[kind].colwise().squaredNorm().minCoeff(&shortest);
+    origin[kind] = vectors[kind].col(shortest);
+    vectors[kind].colwise() -= origin[kind];
+  }
+  const auto pull = [&](int p) -> Column {
+    return (quadratic[p][0] + quadratic[p][2]) * origin[0] +
+           (quadratic[p][1] + quadratic[p][3]) * origin[1];
+  };
+  const double constant =
+      rule.form.constant + origin[0].dot(pull(0) + pull(2)) + origin[1].dot(pull(1) + pull(3));
+
   // A row is a part in sample i, a part in sample j, and the products across the two.
-  const auto& [constant, values, quadratic] = rule.form;
-  const auto mixed = [&, &quadratic = quadratic](int p, int side) -> Matrix {
+  const auto mixed = [&](int p, int side) -> Matrix {
     return quadratic[p][2 * side] * vectors[0] + quadratic[p][2 * side + 1] * vectors[1];
   };
   std::array<Column, 2> own;
   double size = std::abs(constant);
-  for (int side = 0; side < 2 && count > 0; ++side) {
-    own[side] = values[side] * at.values[rule.function];
+  for (int side = 0; side < 2; ++side) {
+    own[side] = rule.form.values[side] * at.values[rule.function];
     size = std::max(size, own[side].cwiseAbs().maxCoeff());
     for (int kind = 0; kind < 2; ++kind) {
-      const Column part = vectors[kind].cwiseProduct(mixed(2 * side + kind, side)).colwise().sum();
+      Matrix partners = mixed(2 * side + kind, side);
+      partners.colwise() += 2 * pull(2 * side + kind);
+      const Column part = vectors[kind].cwiseProduct(partners).colwise().sum();
       size = std::max(size, part.cwiseAbs().maxCoeff());
       own[side] += part;
     }
@@ -188,8 +208,8 @@ double Constraints::visit_violations(const Family& rule, const Evaluated& at,
                              dense::inner_products(vectors[1], mixed(1, 1)));
   for_each_row(rule.scope, count, [&](int i, int j) {
     size = std::max(size, std::abs(across(i, j)));
-    const double slack = rule.form.constant + own[0][i] + own[1][j] + across(i, j);
-    if (violation_of(slack, rule.is_equality) > 0 &&
+    const double slack = constant + own[0][i] + own[1][j] + across(i, j);
+    if ((rule.is_equality || !(slack >= margin)) &&
         !disabled_.contains({rule.function, rule.index, i, j})) {
       visit(i, j, slack);
     }

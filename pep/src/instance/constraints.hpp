@@ -87,10 +87,10 @@ class Constraints {
   [[nodiscard]] Evaluated evaluate(const Candidate& candidate) const;
   [[nodiscard]] double least_measure(const Evaluated& at) const;
 
-  /// Calls visit(i, j, slack) for each row of a rule that does not hold exactly, and returns the
-  /// largest term of any row.
-  double visit_violations(const Family& rule, const Evaluated& at,
-                          const std::function<void(int, int, double)>& visit) const;
+  /// Calls visit(i, j, slack) for each row of a rule that is an equation or whose slack is below
+  /// `margin`, and returns the largest term of any row.
+  double visit_rows(const Family& rule, const Evaluated& at, double margin,
+                    const std::function<void(int, int, double)>& visit) const;
   /// An LMI's matrix, which may fail to be symmetric.
   [[nodiscard]] static Matrix matrix_of(const Family& lmi, const Evaluated& at);
 

@@ -51,13 +51,14 @@ Matrix bilinear_coordinates(const Statement& statement, const Matrix& gram,
 /// it. A supremum that is not attained shows as a tiny eigenvalue under a product that is not tiny,
 /// so no eigenvalue is dropped.
 Matrix block_coordinates(const Statement& statement, const Matrix& gram,
-                         const std::vector<int>& block, const std::vector<int>& free) {
+                         const std::vector<int>& block, const std::vector<int>& free,
+                         double floor) {
   const Column norms = gram.diagonal().cwiseMax(0).cwiseSqrt();
   const Column scale = typical_norms(statement, norms).cwiseMax(norms)(block);
   const Column inverse = scale.cwiseInverse();
   const auto [values, vectors] =
       dense::spectrum(inverse.asDiagonal() * gram(block, block) * inverse.asDiagonal());
-  const Column roots = values.cwiseMax(1e-13).cwiseSqrt();
+  const Column roots = values.cwiseMax(free.empty() ? 0 : floor).cwiseSqrt();
 
   Matrix leaves = Matrix::Zero(std::ssize(block), gram.cols());
   leaves(Eigen::all, block) = roots.asDiagonal() * vectors.transpose() * scale.asDiagonal();
@@ -69,7 +70,7 @@ Matrix block_coordinates(const Statement& statement, const Matrix& gram,
 
 }  // namespace
 
-Candidate leading_factor(const Solution& solution) {
+Candidate leading_factor(const Solution& solution, double floor) {
   const Statement& statement = *solution.statement;
   const Reduction& reduction = solution.reduction;
   const auto size = static_cast<int>(statement.leaves.size());
@@ -82,7 +83,7 @@ Candidate leading_factor(const Solution& solution) {
     }
   }
   const std::vector<int> free = free_leaves(reduction, size);
-  Matrix leaves = block_coordinates(statement, gram, reduction.block_leaves, free);
+  Matrix leaves = block_coordinates(statement, gram, reduction.block_leaves, free, floor);
   if (reduction.block_leaves.empty()) leaves = bilinear_coordinates(statement, gram, free);
   if (leaves.rows() == 0) leaves = Matrix::Zero(1, size);
 

@@ -11,7 +11,8 @@ namespace tightbound::pep::detail::search {
 
 /// Vectors with the solution's products, but for those among the free leaves when there is a block,
 /// and those of two directions or two positions when there is none. Few models use them.
-[[nodiscard]] Candidate leading_factor(const Solution& solution);
+/// The block's eigenvalues are raised to `floor`, which trades accuracy for shorter free leaves.
+[[nodiscard]] Candidate leading_factor(const Solution& solution, double floor);
 /// Vectors with all the products, in a higher dimension and in no order.
 [[nodiscard]] Candidate whole_factor(const Solution& solution);
 

@@ -15,11 +15,21 @@ constexpr int kPolishPatience = 12;
 /// The share of the leeway that the target gives up, so that the constraints leave some room.
 constexpr double kTargetConcession = 0.1;
 
+/// The slack, as a multiple of `near`, from which a row is left out.
+constexpr double kFar = 30;
+
+/// The weight of an inequality in the Gauss-Newton matrix: 1 if it fails, and fading with its
+/// slack.
+double nearness(double slack, double near) {
+  if (!(slack > 0)) return 1;
+  return slack < kFar * near ? std::pow(near / (near + slack), 2) : 0;
+}
+
 /// The squared distance from a matrix to the symmetric PSD ones. In the eigenbasis, the
 /// projection's derivative weighs the entry (p, q) of a negative p by value_p / (value_p -
 /// max(value_q, 0)).
-double lmi_misfit(const Family& lmi, const Evaluated& at, double weight,
-                  NormalEquations* equations) {
+double lmi_misfit(const Family& lmi, const Evaluated& at, double weight, NormalEquations* equations,
+                  double near) {
   const int size = lmi.size;
   const Matrix matrix = weight * Constraints::matrix_of(lmi, at);
   const Matrix skew = (matrix - matrix.transpose()) / 2;
@@ -30,8 +40,10 @@ double lmi_misfit(const Family& lmi, const Evaluated& at, double weight,
       equations->add(lmi.entries[q * size + p], -weight / std::sqrt(2.0));
       equations->finish_row(std::sqrt(2.0) * skew(p, q));
     }
-    for (int q = 0; values[p] < 0 && q <= p; ++q) {
-      const double share = (p == q ? 1 : 2) * values[p] / (values[p] - std::max(values[q], 0.0));
+    for (int q = 0; nearness(values[p], near) > 0 && q <= p; ++q) {
+      const double depth = std::max(-values[p], 0.0) + near * nearness(values[p], near);
+      const double share =
+          p == q ? nearness(values[p], near) : 2 * depth / (depth + std::max(values[q], 1e-300));
       if (share < 1e-4) continue;
       for (int k = 0; k < size * size; ++k) {
         const int a = k / size;
@@ -39,7 +51,7 @@ double lmi_misfit(const Family& lmi, const Evaluated& at, double weight,
         const double entry = (vectors(a, p) * vectors(b, q) + vectors(b, p) * vectors(a, q)) / 2;
         equations->add(lmi.entries[k], weight * std::sqrt(share) * entry);
       }
-      equations->finish_row(p == q ? values[p] : 0);
+      equations->finish_row(p == q ? std::min(values[p], 0.0) : 0);
     }
   }
   return skew.squaredNorm() + (values.array() >= 0).select(0, values).matrix().squaredNorm();
@@ -88,31 +100,34 @@ bool Polisher::affords(int dimension) const {
          budget_.allows(kPolishPatience * step_cost(dimension));
 }
 
-double Polisher::misfit(const Evaluated& at, NormalEquations* equations) const {
+double Polisher::misfit(const Evaluated& at, NormalEquations* equations, double near) const {
   double sum = 0;
-  const auto count = [&](double residual) {
+  // `add_gradient` takes the row's factor.
+  const auto count = [&](double slack, bool is_equality, double weight, const auto& add_gradient) {
+    const double residual = is_equality || !(slack > 0) ? weight * slack : 0;
     sum += residual * residual;
-    if (equations != nullptr) equations->finish_row(residual);
+    const double share = is_equality ? 1 : nearness(weight * slack, near);
+    if (equations == nullptr || share == 0) return;
+    add_gradient(weight * std::sqrt(share));
+    equations->finish_row(residual);
   };
   const auto count_row = [&](const Formula& row, double target, bool is_equality, double weight) {
-    const double slack = row.value(at.nodes, at.unknowns) - target;
-    if (!is_equality && slack >= 0) return;
-    if (equations != nullptr) equations->add(row, weight);
-    count(weight * slack);
+    count(row.value(at.nodes, at.unknowns) - target, is_equality, weight,
+          [&](double factor) { equations->add(row, factor); });
   };
 
   for (std::size_t k = 0; k < units_.size(); ++k) {
     const Family& family = constraints_.families()[k];
     const double weight = 1 / units_[k];
     if (family.kind == Family::Kind::rule) {
-      constraints_.visit_violations(family, at, [&](int i, int j, double slack) {
-        if (equations != nullptr) equations->add(family, i, j, weight);
-        count(weight * slack);
+      constraints_.visit_rows(family, at, kFar * near / weight, [&](int i, int j, double slack) {
+        count(slack, family.is_equality, weight,
+              [&](double factor) { equations->add(family, i, j, factor); });
       });
     } else if (family.kind == Family::Kind::row) {
       count_row(family.entries[0], 0, family.is_equality, weight);
     } else {
-      sum += lmi_misfit(family, at, weight, equations);
+      sum += lmi_misfit(family, at, weight, equations, near);
     }
   }
   const double target = judge_.goal() - kTargetConcession * judge_.leeway();
@@ -144,12 +159,14 @@ Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
   const auto units = scales(candidate, typical);
   const double cost = step_cost(candidate.dimension());
 
-  std::vector<double> history{misfit(at, nullptr)};
+  std::vector<double> history{misfit(at)};
   double damping = 1;
+  double caution = 0.1;  // towards rows that nearly fail; too much of it slows every step
   while (std::ssize(history) <= kMostPolishSteps && history.back() > 1e-26 &&
          budget_.allows(cost)) {
     NormalEquations equations(constraints_, *atoms_, at);
-    const double before = misfit(at, &equations);
+    const double before = history.back();
+    misfit(at, &equations, caution * std::sqrt(before));
     const auto [hessian, gradient] = equations.scaled(units.first, units.second);
     budget_.spend(cost + equations.work());
 
@@ -163,7 +180,7 @@ Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
         Candidate trial = moved(candidate, length * step, units);
         apply_substitutions(solution_.reduction, trial.leaves);
         Evaluated at_trial = constraints_.evaluate(trial);
-        if (const double value = misfit(at_trial, nullptr); value < before) {
+        if (const double value = misfit(at_trial); value < before) {
           after = value;
           candidate = std::move(trial);
           at = std::move(at_trial);
@@ -173,6 +190,7 @@ Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
     }
     damping = after == before ? damping * 30 : (length == 1 ? damping / 3 : damping * 3);
     damping = std::max(damping, 1e-8);
+    caution = std::clamp(length == 1 ? caution / 1.5 : caution * 4, 1e-5, 0.3);
     history.push_back(after);
     if (std::ssize(history) > kPolishPatience &&
         after > history.end()[-1 - kPolishPatience] * 2 / 3) {

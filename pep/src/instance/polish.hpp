@@ -22,8 +22,9 @@ class Polisher {
   [[nodiscard]] Candidate operator()(Candidate candidate, const Column& typical);
 
  private:
-  /// The sum of the squared, weighted violations. Their rows go to `equations`, if there are any.
-  double misfit(const Evaluated& at, NormalEquations* equations) const;
+  /// The sum of the squared, weighted violations. Their rows go to `equations`, if there are any,
+  /// and so do rows that hold by little more than `near`, so that a step does not run into them.
+  double misfit(const Evaluated& at, NormalEquations* equations = nullptr, double near = 0) const;
   [[nodiscard]] double step_cost(int dimension) const;
   [[nodiscard]] std::pair<Column, Column> scales(const Candidate& candidate,
                                                  const Column& typical) const;

@@ -28,7 +28,9 @@ double solve_work(int iterations, double rows, double block) {
 
 Solution solve_again(const Solution& earlier, Statement statement, EngineOptions options,
                      Budget& budget) {
+  const double tolerance = std::max(earlier.options.tolerance, options.user.tolerance);
   options.user = earlier.options;
+  options.user.tolerance = tolerance;
   options.user.time_limit = std::max(budget.seconds_left(), 1e-9);
   options.user.callback = [&](const Progress& /*progress*/) { return !budget.stopped(); };
   return solve_statement(std::make_shared<const Statement>(std::move(statement)), options);
@@ -86,7 +88,11 @@ bool Search::offer_polished(const Candidate& start) {
   const Candidate polished = polisher_(start, typical_);
   if (best_) {
     const bool grew = (polished.leaves.colwise().norm().transpose().array() > reach_.array()).any();
-    if (grew || judge_(polished).infeasibility > kPolishedMargin) return false;
+    const Verdict verdict = judge_(polished);
+    if (grew || verdict.infeasibility > kPolishedMargin ||
+        verdict.borrowed > std::max(0.5, judge_(*best_).borrowed)) {
+      return false;
+    }
   }
   return offer(polished);
 }
@@ -101,8 +107,12 @@ bool Search::offer_trimmed(const Candidate& candidate) {
 }
 
 Candidate Search::offer_solution(const Solution& solution) {
-  Candidate guide = leading_factor(solution);
-  if (!offer_trimmed(guide) && !best_) {
+  Candidate guide = leading_factor(solution, 1e-8);
+  bool holds = offer_trimmed(guide);
+  for (const double floor : {1e-10, 1e-13}) {
+    holds = holds || (!budget_.stopped() && offer_trimmed(leading_factor(solution, floor)));
+  }
+  if (!best_) {
     offer_trimmed(principal_axes(statement_, whole_factor(solution)));
   }
   return guide;
@@ -113,6 +123,7 @@ void Search::descend_from(const Candidate& guide) {
   for (int d = 1; d < best_dimension() && d <= guide.dimension(); d = std::max(d + 1, d * 3 / 2)) {
     if (offer_polished(truncated(guide, d))) break;
   }
+  if (std::exchange(descended_from_, best_dimension()) == best_dimension()) return;
   while (best_ && best_dimension() > 1 && polisher_.affords(best_dimension() - 1) &&
          offer_polished(truncated(principal_axes(statement_, *best_), best_dimension() - 1))) {
   }
@@ -145,26 +156,31 @@ void Search::reweight_trace(Candidate guide) {
   const auto per_unit = typical_.cwiseInverse().eval();
   double work = solve_work(60, std::ssize(solution_.rows), leaves);
 
+  double last_log_det = 0;
   for (int round = 0; round < 6 && best_dimension() > 1 && budget_.allows(work); ++round) {
     const Matrix scaled = guide.leaves * per_unit.asDiagonal();
     const auto [values, vectors] = dense::spectrum(dense::inner_products(scaled, scaled));
+    const double log_det = (values.array() + 0.1).log().sum();
+    if (best_ && round > 1 && log_det > last_log_det - 0.1) return;
+    last_log_det = log_det;
     const Matrix root =
         per_unit.asDiagonal() * vectors * (values.array() + 0.1).rsqrt().matrix().asDiagonal();
     const Matrix weights = -dense::outer_products(root, root);
     const Solution solved =
         solve_again(solution_, held,
-                    {.keep_whole_gram = true,
+                    {.user = {.tolerance = 1e-7},
+                     .keep_whole_gram = true,
                      .gram_objective = {weights.data(), weights.data() + weights.size()},
                      .start_rows = solution_.rows},
                     budget_);
     work = solve_work(solved.iterations, std::ssize(solved.rows), leaves);
-    budget_.spend(work);
+    budget_.spend(3 * work);  // these solves are degenerate, and their iterations dear
     if (solved.gram.empty() ||
         (solved.status != Status::optimal && solved.status != Status::inaccurate))
       return;
     guide = offer_solution(solved);
-    if (!reduce_dimension_ && best_) return;
-    descend_from(guide);
+    if (reduce_dimension_ || !best_) descend_from(guide);
+    if (best_ && (!reduce_dimension_ || solved.status != Status::optimal)) return;
   }
 }
 

@@ -49,6 +49,7 @@ class Search {
   Column typical_;  // the leaves' units
   Column reach_;    // how long polishing may make each leaf
   std::optional<Candidate> best_;
+  int descended_from_ = 0;  // the dimension of the last best that was truncated and polished
   Verdict nearest_{0, INFINITY, INFINITY, INFINITY};
 };
 

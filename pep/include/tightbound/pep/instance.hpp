@@ -18,7 +18,7 @@ namespace tightbound::pep {
 
 /// For an operator, `gradient` is its output and `value` is zero.
 struct InstanceSample {
-  std::string point;  ///< "x3"; p0, p1, ... for points that nobody named
+  std::string point;  ///< "x3"; p1, p2, ... for points that nobody named
   Vector x;
   Vector gradient;
   double value = 0;

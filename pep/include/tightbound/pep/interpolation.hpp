@@ -38,8 +38,9 @@ struct SmoothPair {
 };
 
 /// Smooths the instance's pair: the terms of f and h become their Moreau envelopes with parameter
-/// `smoothing`, and h gains curvature |x - c|^2 / 2, where c is its last sample. If L h - f is a
-/// term of h, it stays convex. Throws std::invalid_argument if f or h has no convex interpolant.
+/// `smoothing`, and h gains curvature |x - c|^2 / 2, where c is x0 or else its first sample. If L h
+/// - f is a term of h, it stays convex. Throws std::invalid_argument if f or h has no convex
+/// interpolant.
 [[nodiscard]] SmoothPair smooth_pair(const Instance& instance, double smoothing, double curvature,
                                      std::string_view f = "f", std::string_view h = "h");
 
@@ -53,7 +54,8 @@ struct Replay {
 };
 
 /// Runs NoLips on a slightly smoothed form of a NoLips instance, which has functions f and h and
-/// points x0 and x*. There is no replay for an instance with an indicator above dimension 1.
+/// points x0 and x*. There is no replay if the run misses the instance's value by over 10%, as when
+/// that needs different gradients at one point; nor with an indicator above dimension 1.
 [[nodiscard]] std::optional<Replay> replay_nolips(const Instance& instance, double step,
                                                   int iterations);
 
