@@ -10,7 +10,8 @@ namespace {
 
 /// Keeps NaN, which std::max would drop.
 void raise_to(double& largest, double value) {
-  if (!(value <= largest)) largest = std::isnan(value) ? std::numeric_limits<double>::infinity() : value;
+  if (!(value <= largest))
+    largest = std::isnan(value) ? std::numeric_limits<double>::infinity() : value;
 }
 
 /// factor * D^power A D^power, for power 1 or -1.
@@ -57,9 +58,12 @@ Audit Auditor::audit(Point& point) {
   const double dual = scaling_.value(audit.dual_value);
   const double size = 1 + std::abs(primal) + std::abs(dual);
   auto& errors = audit.dimacs;
-  errors = {std::sqrt(errors[0]) / (1 + largest_rhs),  errors[1] / (1 + largest_rhs),
-            std::sqrt(errors[2]) / (1 + largest_cost), errors[3] / (1 + largest_cost),
-            (primal - dual) / size,                    scaling_.value(errors[5]) / size};
+  errors = {std::sqrt(errors[0]) / (1 + largest_rhs),
+            errors[1] / (1 + largest_rhs),
+            std::sqrt(errors[2]) / (1 + largest_cost),
+            errors[3] / (1 + largest_cost),
+            (primal - dual) / size,
+            scaling_.value(errors[5]) / size};
   return audit;
 }
 

@@ -1,9 +1,8 @@
 #include "driver/ladder.hpp"
 
-#include <cstdio>
+#include <type_traits>
 
 #include "driver/thread_scope.hpp"
-#include "linalg/tune.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
@@ -15,6 +14,8 @@ constexpr double kSmallestThreadedCost = 3e6;
 /// need it most often, and get the larger allowance.
 constexpr double kLargestExtendedCost = 1e9;
 constexpr double kLargestPlainExtendedCost = 2e7;
+/// QR serves only the last few iterations, so it may cost this many ordinary ones.
+constexpr double kLargestQrFactor = 15;
 /// A solution this large, in equilibrated units, may be on its way to infinity.
 constexpr double kDivergingSize = 1e4;
 
@@ -35,25 +36,25 @@ class Ladder {
 
   Answer climb(const Program& program) {
     const Formulation first = formulate(Presolved(program), true, false);
-    if (!fits(first.structure.storage())) throw TooLarge(bytes(first.structure.storage()), memory_.limit);
+    if (!fits(first.structure.storage()))
+      throw TooLarge(bytes(first.structure.storage()), memory_.limit);
     const double cost = first.structure.iteration_cost();
     const ThreadScope threads(cost < kSmallestThreadedCost ? 1 : 0);
     const bool is_plain = suits_plain_method(first.structure) ||
                           (first.presolved.program.domains.empty() && is_plain_data(program));
-    if (tune("LOG", 0) > 0) std::fprintf(stderr, "cost %.2e plain %d head %d tail %d dense %d root %.0f\n", cost, is_plain, first.structure.layout.head_size(), first.structure.layout.shape.tail_size, first.structure.layout.dense_rows, first.structure.root_rows());
-    if (const int only = static_cast<int>(tune("ONLY", -1)); only >= 0) {
-      attempt<double>(first, (only & 1) != 0 ? SearchDirection::nesterov_todd : SearchDirection::hkm, (only & 2) != 0);
-      return std::move(best_);
-    }
     may_extend_ = options_.extended_precision && fits(2 * first.structure.storage()) &&
                   cost <= (is_plain ? kLargestPlainExtendedCost : kLargestExtendedCost);
     if (is_plain) attempt<double>(first, SearchDirection::hkm, false);
-    // A run that came close was stopped by the arithmetic, and another in doubles would be too.
-    if (!(best_.excess * options_.tolerance < 1e-4) || (!best_.holds() && !is_plain)) {
+    // A run that stalled a few digits short met an ill-posed problem, and another in doubles would
+    // too.
+    const bool is_ill_posed = best_.claim == Claim::solution && best_.excess > 30 &&
+                              best_.excess * options_.tolerance < 1e-4;
+    if (!best_.holds() && !is_ill_posed) {
       attempt<double>(first, SearchDirection::nesterov_todd, true);
     }
     const bool needs_confirming = best_.is_provisional && !first.structure.blocks.empty();
-    if (!best_.holds() || needs_confirming) attempt<DoubleDouble>(first, SearchDirection::hkm, true);
+    if (!best_.holds() || needs_confirming)
+      attempt<DoubleDouble>(first, SearchDirection::hkm, true);
     if (!best_.holds() && best_.primal_size > kDivergingSize) attempt_on_recession_face(first);
     if (!best_.holds() && first.presolved.has_faces()) {
       const Formulation whole = formulate(Presolved(program), false, false);
@@ -71,11 +72,12 @@ class Ladder {
                        [](const Block& block) { return block.vectors.empty(); });
   }
 
-  [[nodiscard]] double bytes(double numbers) const { return memory_.used + sizeof(double) * numbers; }
+  [[nodiscard]] double bytes(double numbers) const {
+    return memory_.used + sizeof(double) * numbers;
+  }
   [[nodiscard]] bool fits(double numbers) const { return bytes(numbers) <= memory_.limit; }
 
-  [[nodiscard]] Formulation formulate(Presolved presolved, bool with_faces,
-                                      bool is_far_out) const {
+  [[nodiscard]] Formulation formulate(Presolved presolved, bool with_faces, bool is_far_out) const {
     if (options_.presolve) presolved.reduce(with_faces);
     return {std::move(presolved), is_far_out};
   }
@@ -88,9 +90,10 @@ class Ladder {
     const double root_size = structure.root_rows() * structure.layout.dense_rows;
     const double qr_cost = root_size * structure.layout.dense_rows;
     const bool may_use_qr = fits(structure.storage() + root_size) &&
-                            qr_cost < tune("QRA", 1e8) + tune("QRB", 15) * structure.iteration_cost();
+                            qr_cost < 1e8 + kLargestQrFactor * structure.iteration_cost();
     Answer answer = search_.run<Real>(formulation, {direction, embedded, may_use_qr});
-    // A limit of points that are not feasible can lie beyond a duality gap. An interior rules it out.
+    // A limit of points that are not feasible can lie beyond a duality gap. An interior rules it
+    // out.
     if (answer.holds() && answer.is_limit && !formulation.presolved.program.blocks.empty() &&
         !search_.is_strictly_feasible(formulation.presolved.program)) {
       answer.excess = 2;
@@ -101,11 +104,13 @@ class Ladder {
   /// A supremum that is only approached at infinity is attained once that direction is set free.
   void attempt_on_recession_face(const Formulation& formulation) {
     if (!may_extend_ || !options_.presolve || search_.stop()) return;
-    const std::optional<Point> direction = search_.recession_direction(formulation.presolved.program);
+    const std::optional<Point> direction =
+        search_.recession_direction(formulation.presolved.program);
     if (!direction) return;
     Presolved presolved = formulation.presolved;
     if (!presolved.record(free_recession_face(presolved.program, *direction))) return;
-    attempt<double>(formulate(std::move(presolved), false, true), SearchDirection::nesterov_todd, true);
+    attempt<double>(formulate(std::move(presolved), false, true), SearchDirection::nesterov_todd,
+                    true);
   }
 
   Search& search_;

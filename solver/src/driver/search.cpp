@@ -1,10 +1,8 @@
 #include "driver/search.hpp"
 
-#include <cstdio>
 #include <type_traits>
 
 #include "linalg/dense.hpp"
-#include "linalg/tune.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
@@ -35,8 +33,7 @@ class StallDetector {
     idle_ = has_improved ? 0 : idle_ + 1;
     short_steps_ = is_close && now.step < 0.3 && excess > 30 ? short_steps_ + 1 : 0;
     if (short_steps_ >= 3) return true;
-    static const double patience = tune("PATIENCE", 5);
-    return idle_ >= (best_excess_ <= 1 ? 2 : is_close ? patience : 10);
+    return idle_ >= (best_excess_ <= 1 ? 2 : is_close ? 5 : 10);
   }
 
  private:
@@ -82,7 +79,8 @@ Answer Search::run(const Formulation& formulation, Strategy strategy) {
   std::optional<Point> unaudited = method.point(Claim::solution);
   Answer answer;
   const auto audit_best = [&] {
-    Answer latest = audited(formulation, best, std::move(*unaudited), !std::is_same_v<Real, double>);
+    Answer latest =
+        audited(formulation, best, std::move(*unaudited), !std::is_same_v<Real, double>);
     unaudited.reset();
     if (latest.holds() || !(answer.excess < latest.excess)) answer = std::move(latest);
   };
@@ -177,8 +175,14 @@ Search::Candidate Search::appraise(const Structure& structure, const Measures& m
   return best;
 }
 
-Answer Search::audited(const Formulation& formulation, const Candidate& candidate, Point point, bool is_extended) {
-  Answer answer{candidate.claim, std::move(point), {}, 0, candidate.is_provisional, candidate.measures.primal_size};
+Answer Search::audited(const Formulation& formulation, const Candidate& candidate, Point point,
+                       bool is_extended) {
+  Answer answer{candidate.claim,
+                std::move(point),
+                {},
+                0,
+                candidate.is_provisional,
+                candidate.measures.primal_size};
   formulation.presolved.undo(answer.point);
   answer.audit = auditor_.audit(answer.point);
   Audit& audit = answer.audit;
@@ -196,16 +200,22 @@ Answer Search::audited(const Formulation& formulation, const Candidate& candidat
   const double rounding = is_extended || formulation.is_far_out ? 50 * kEpsilon<double> : 0;
   const double size = largest_block_entry(answer.point);
   answer.is_limit = size > 1e5 * (1 + answer.primal_size);
-  if (formulation.is_far_out) answer.primal_size = std::max(answer.primal_size, std::min(size, kFarthest));
+  if (formulation.is_far_out)
+    answer.primal_size = std::max(answer.primal_size, std::min(size, kFarthest));
+  const double size_of_solution = std::max(measures.primal_size, measures.dual_size);
   const double allowed_gap =
       candidate.allowed_value_error + rounding * (answer.primal_size + measures.dual_size);
-  answer.excess = std::max({candidate.excess,
-                            audit.primal_error / (tolerance + rounding * answer.primal_size),
-                            audit.dual_error / (tolerance + rounding * measures.dual_size),
-                            std::abs(audit.primal_value - audit.dual_value) / allowed_gap});
+  answer.excess =
+      std::max({candidate.excess, audit.primal_error / (tolerance + rounding * answer.primal_size),
+                audit.dual_error / (tolerance + rounding * measures.dual_size),
+                std::abs(audit.primal_value - audit.dual_value) / allowed_gap});
+  if (is_extended) {
+    // A huge solution may exploit the rounding of the data themselves.
+    const double effect = kEpsilon<double> * size_of_solution / 10;
+    answer.excess =
+        std::max(answer.excess, effect / std::max(candidate.allowed_value_error, tolerance));
+  }
   if (!std::isfinite(audit.primal_value + audit.dual_value)) answer.excess = kInfinity;
-  if (tune("LOG", 0) > 0)
-    std::fprintf(stderr, "audit p %.1e d %.1e gap %.1e dimacs %.1e excess %.1e\n", audit.primal_error, audit.dual_error, audit.primal_value - audit.dual_value, worst_dimacs(audit), answer.excess);
   if (rounding > 0) {
     audit.primal_value = measures.primal_value;
     audit.dual_value = measures.dual_value;
@@ -216,16 +226,15 @@ Answer Search::audited(const Formulation& formulation, const Candidate& candidat
 bool Search::report(const Measures& measures) {
   ++iterations_;
   const double size = std::max(std::abs(measures.primal_value), std::abs(measures.dual_value));
-  const Iteration iteration{.number = iterations_,
-                            .primal_value = sense_ * scaling_.value(measures.primal_value),
-                            .dual_value = sense_ * scaling_.value(measures.dual_value),
-                            .primal_error = measures.primal_error,
-                            .dual_error = measures.dual_error,
-                            .gap = measures.value_error / std::max(size, kResolution<double>),
-                            .step = measures.step,
-                            .seconds = std::chrono::duration<double>(Clock::now() - start_).count()};
-  if (tune("LOG", 0) > 0)
-    std::fprintf(stderr, "%3d %+.9e %+.9e p %.1e d %.1e g %.1e (%.1e) step %.2f size %.0e %.0e ray %.0e %.0e\n", iterations_, iteration.primal_value, iteration.dual_value, iteration.primal_error, iteration.dual_error, iteration.gap, measures.value_error, iteration.step, measures.primal_size, measures.dual_size, measures.farkas_error, measures.ray_error);
+  const Iteration iteration{
+      .number = iterations_,
+      .primal_value = sense_ * scaling_.value(measures.primal_value),
+      .dual_value = sense_ * scaling_.value(measures.dual_value),
+      .primal_error = measures.primal_error,
+      .dual_error = measures.dual_error,
+      .gap = measures.value_error / std::max(size, kResolution<double>),
+      .step = measures.step,
+      .seconds = std::chrono::duration<double>(Clock::now() - start_).count()};
   if (options_.callback && !options_.callback(iteration)) {
     stop_ = Status::interrupted;
   } else if (iteration.seconds >= options_.time_limit || iterations_ >= options_.max_iterations) {

@@ -4,18 +4,21 @@
 
 #include "linalg/dense.hpp"
 #include "linalg/step_length.hpp"
-#include "linalg/tune.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
 
-/// No step goes further than this towards the boundary is ever asked about.
+/// A boundary further away than this allows a full step.
 constexpr double kStepCap = 1.2;
+constexpr double kStepAccuracy = 0.005;
+/// The predictor only sets the centring and the second-order term, so it may be this much rougher.
+constexpr double kPredictorRoughness = 10;
 
 template <class Real>
 Iterate<Real> starting_point(const Structure& structure, Strategy strategy) {
-  const double primal = strategy.embedded ? tune("EP", 1) : tune("IP", 100);
-  const double dual = strategy.embedded ? tune("ED", 1) : tune("ID", 100);
+  // In equilibrated units. Without the embedding a start must be larger than the solution.
+  const double primal = strategy.embedded ? 0.25 : 10;
+  const double dual = strategy.embedded ? 1 : 100;
   Iterate<Real> point;
   for (const BlockRows& block : structure.blocks) {
     point.x.emplace_back(block.size, block.size);
@@ -32,14 +35,6 @@ Iterate<Real> starting_point(const Structure& structure, Strategy strategy) {
   point.tau = 1;
   point.kappa = strategy.embedded ? primal * dual : 0;
   return point;
-}
-
-/// The sum of the complementary products of one's primal side with the other's dual side.
-template <class Real>
-Real pairing(const Iterate<Real>& primal, const Iterate<Real>& dual) {
-  Real sum = dot(primal.primal, dual.dual) + primal.tau * dual.kappa;
-  for (int b = 0; b < count(primal.x); ++b) sum += dot(primal.x[b].entries(), dual.z[b].entries());
-  return sum;
 }
 
 template <class Real>
@@ -69,9 +64,9 @@ InteriorPoint<Real>::InteriorPoint(const Structure& structure, Strategy strategy
       factors_{point_.x, point_.z},
       residuals_{point_.z, {}},
       map_(structure),
-      newton_(structure, map_, strategy.direction, point_, factors_, residuals_),
-      direction_(point_) {
-  if (strategy.embedded) tau_direction_ = point_;
+      newton_(structure, map_, strategy, point_, factors_, residuals_),
+      direction_(point_),
+      extra_correctors_(structure.extra_correctors()) {
   factor_blocks();
   measure();
 }
@@ -80,17 +75,19 @@ template <class Real>
 bool InteriorPoint<Real>::step() {
   Steps steps{};
   if (!find_step(steps)) return false;
-  static const double harm = tune("HARM", 3);
-  if (!(newton_error_ < harm) && newton_.escalate(strategy_.may_use_qr) && !find_step(steps)) return false;
+  const bool is_jammed = std::min(steps.primal, steps.dual) < 0.1 &&
+                         measures_.value_error < 1e-5 * std::abs(measures_.dual_value);
+  if ((is_jammed || !(newton_error_ < 3)) && newton_.escalate() && !find_step(steps)) {
+    return false;
+  }
   return advance(steps);
 }
 
 template <class Real>
 bool InteriorPoint<Real>::center() {
   if (!newton_.factor()) return false;
-  if (strategy_.embedded) solve_newton({.feasibility = 1, .shrink = 2}, 1, tau_direction_);
   find_direction({.shrink = 1, .center = mean_complementarity()}, 1, direction_);
-  return advance(longest_steps(direction_, 0.005));
+  return advance(longest_steps(direction_, kStepAccuracy));
 }
 
 template <class Real>
@@ -102,28 +99,22 @@ template <class Real>
 bool InteriorPoint<Real>::find_step(Steps& steps) {
   if (!newton_.factor()) return false;
   newton_error_ = 0;
-  if (strategy_.embedded) solve_newton({.feasibility = 1, .shrink = 2}, 1, tau_direction_);
 
-  static const double loose = tune("LOOSE", 10);
-  find_direction({.feasibility = 1, .shrink = 1}, loose, direction_);
-  const double sigma = centering(longest_steps(direction_, 0.05));
+  find_direction({.feasibility = 1, .shrink = 1}, kPredictorRoughness, direction_);
+  const double sigma = centering(longest_steps(direction_, kPredictorRoughness * kStepAccuracy));
   const Target target{.feasibility = strategy_.embedded ? 1 - sigma : 1,
                       .shrink = 1,
                       .center = sigma * mean_complementarity(),
                       .second_order = true};
-  set_second_order(direction_);
+  newton_.set_second_order(direction_);
   find_direction(target, 1, direction_);
-  steps = longest_steps(direction_, 0.005);
+  steps = longest_steps(direction_, kStepAccuracy);
 
-  static const int repeats = static_cast<int>(tune("REPEAT", 0));
-  for (int k = 0; k < repeats && std::min(steps.primal, steps.dual) < 0.95; ++k) {
+  for (int k = 0; k < extra_correctors_ && std::min(steps.primal, steps.dual) < 0.95; ++k) {
     Iterate<Real> other = direction_;
-    static const double damp = tune("DAMP", 0.5);
-    const double w = std::pow(std::min({1.0, steps.primal + 0.2, steps.dual + 0.2}), damp);
-    other.add(w - 1, direction_);
-    set_second_order(other);
+    newton_.set_second_order(direction_);
     find_direction(target, 1, other);
-    const Steps longer = longest_steps(other, 0.005);
+    const Steps longer = longest_steps(other, kStepAccuracy);
     if (longer.primal * longer.dual < 1.02 * steps.primal * steps.dual) break;
     steps = longer;
     std::swap(direction_, other);
@@ -132,63 +123,20 @@ bool InteriorPoint<Real>::find_step(Steps& steps) {
 }
 
 template <class Real>
-void InteriorPoint<Real>::solve_newton(const Target& target, double accuracy,
-                                       Iterate<Real>& direction) {
-  // An error is harmless while it is small beside the residual, or beside the gap once weighted by
-  // the other side's solution.
-  static const double share = tune("SHARE", 0.01), gap_share = tune("GAPSHARE", 1e-2);
-  const double tau = rounded(point_.tau);
-  const double gap = gap_share * rounded(complementarity_) / (tau * tau);
-  const auto allowed = [&](double residual, double own_size, double other_size) {
-    return accuracy * tau *
-           std::max({share * residual, gap / (1 + other_size), 10 * kEpsilon<Real> * own_size});
-  };
-  const double error = newton_.solve(target, allowed(measures_.primal_error, measures_.primal_size, measures_.dual_size),
-                allowed(measures_.dual_error, measures_.dual_size, measures_.primal_size),
-                direction);
-  if (!(error <= newton_error_)) newton_error_ = error;
-}
-
-/// Write the embedding's direction as d + theta * point, with theta = dtau / tau. Then d solves the
-/// Newton system for the target plus theta * (feasibility 1, shrink 2), and by skew symmetry the
-/// gap's equation needs only products with the residuals: no large terms cancel in it.
-template <class Real>
 void InteriorPoint<Real>::find_direction(const Target& target, double accuracy,
                                          Iterate<Real>& direction) {
-  solve_newton(target, accuracy, direction);
-  if (!strategy_.embedded) return;
-  Real change = Real(target.center) * (structure_.degree + 1) - complementarity_ * target.shrink;
-  Real tau_change = target.center - point_.tau * point_.kappa * target.shrink;
-  if (target.second_order) {
-    change -= second_order_sum_;
-    tau_change -= second_order_tau_;
-  }
-  const Real theta = (complementarity_ * target.feasibility + change - residual_work(direction)) /
-                     (complementarity_ + residual_work(tau_direction_));
-  direction.add(theta, tau_direction_);
-  direction.add(theta, point_);
-  direction.kappa = tau_change / point_.tau - theta * point_.kappa;
-}
-
-template <class Real>
-void InteriorPoint<Real>::set_second_order(const Iterate<Real>& direction) {
-  newton_.set_second_order(direction);
-  if (!strategy_.embedded) return;
-  second_order_sum_ = pairing(direction, direction);
-  second_order_tau_ = direction.tau * direction.kappa;
-}
-
-/// r_p'dy - <R_d, dx>.
-template <class Real>
-Real InteriorPoint<Real>::residual_work(const Iterate<Real>& direction) const {
-  const int m = structure_.row_count;
-  const Real* const nodes = residuals_.nodes.data();
-  Real work = dot(m, nodes, direction.dual.data()) -
-              dot(structure_.node_count() - m, nodes + m, direction.primal.data() + m);
-  for (int b = 0; b < count(direction.x); ++b) {
-    work -= dot(residuals_.blocks[b].entries(), direction.x[b].entries());
-  }
-  return work;
+  // An error is harmless while it is small beside the residual, or beside the gap once weighted by
+  // the solution.
+  constexpr double kShare = 0.01;
+  const double tau = rounded(point_.tau);
+  const double gap =
+      rounded(complementarity_) / (tau * tau) / (1 + measures_.primal_size + measures_.dual_size);
+  const auto allowed = [&](double residual, double size) {
+    return accuracy * tau * std::max(kShare * std::max(residual, gap), 10 * kEpsilon<Real> * size);
+  };
+  const double error = newton_.solve(target, allowed(measures_.primal_error, measures_.primal_size),
+                                     allowed(measures_.dual_error, measures_.dual_size), direction);
+  if (!(error <= newton_error_)) newton_error_ = error;
 }
 
 template <class Real>
@@ -226,14 +174,13 @@ template <class Real>
 double InteriorPoint<Real>::centering(Steps affine) const {
   const double primal = std::min(1.0, affine.primal);
   const double dual = std::min(1.0, affine.dual);
-  static const double power = tune("POWER", 3), floor = tune("SIGMIN", 0), low = tune("POWLOW", 1);
-  const double exponent = std::max(low, power * std::pow(std::min(primal, dual), 2));
-  if (strategy_.embedded) return std::max(floor, std::pow(1 - primal, tune("EPOWER", 3)));
+  if (strategy_.embedded) return std::pow(1 - primal, 3);
+  if (structure_.degree == 0) return 0;
   const Real reached = complementarity_ + pairing(direction_, point_) * primal +
                        pairing(point_, direction_) * dual +
                        pairing(direction_, direction_) * (primal * dual);
-  if (structure_.degree == 0) return 0;
-  return std::max(floor, std::pow(std::clamp(rounded(reached / complementarity_), 0.0, 1.0), exponent));
+  const double exponent = std::max(1.0, 3 * std::pow(std::min(primal, dual), 2));
+  return std::pow(std::clamp(rounded(reached / complementarity_), 0.0, 1.0), exponent);
 }
 
 template <class Real>
@@ -241,8 +188,7 @@ bool InteriorPoint<Real>::advance(Steps steps) {
   constexpr double kShortestStep = 1e-8;
   constexpr double kRetreat = 0.3;
   if (!(std::min(steps.primal, steps.dual) > kShortestStep)) return false;
-  static const double low = tune("FRLOW", 0.9), high = tune("FRHIGH", 0.99);
-  const double fraction = low + (high - low) * std::min({1.0, steps.primal, steps.dual});
+  const double fraction = 0.87 + 0.12 * std::min({1.0, steps.primal, steps.dual});
   steps = {std::min(1.0, fraction * steps.primal), std::min(1.0, fraction * steps.dual)};
   point_.add(steps.primal, steps.dual, direction_);
   for (int retreats = 0; !factor_blocks(); ++retreats) {

@@ -6,14 +6,6 @@
 
 namespace tightbound::sdp::detail {
 
-struct Strategy {
-  SearchDirection direction = SearchDirection::nesterov_todd;
-  /// With the homogeneous embedding, or else with tau = 1 and a step for each side.
-  bool embedded = true;
-  /// Whether QR may replace Cholesky once refinement stops converging.
-  bool may_use_qr = false;
-};
-
 /// What an iterate claims to be.
 enum class Claim : std::uint8_t { solution, farkas_ray, improving_ray };
 
@@ -56,9 +48,6 @@ class InteriorPoint {
   bool find_step(Steps& steps);
   void measure();
   void find_direction(const Target& target, double accuracy, Iterate<Real>& direction);
-  void solve_newton(const Target& target, double accuracy, Iterate<Real>& direction);
-  void set_second_order(const Iterate<Real>& direction);
-  [[nodiscard]] Real residual_work(const Iterate<Real>& direction) const;
   [[nodiscard]] Steps longest_steps(const Iterate<Real>& direction, double accuracy) const;
   [[nodiscard]] double centering(Steps affine) const;
   [[nodiscard]] double mean_complementarity() const;
@@ -74,15 +63,13 @@ class InteriorPoint {
   LinearMap<Real> map_;
   NewtonSystem<Real> newton_;
   Iterate<Real> direction_;
-  Iterate<Real> tau_direction_;
+  int extra_correctors_;
 
   Measures measures_;
-  double newton_error_ = 0;  // the worst of this iteration, over what is harmless
+  double newton_error_ = 0;   // the worst of this iteration, over what is harmless
   Real complementarity_ = 0;  // the sum of all complementary products, tau kappa included
   Real primal_objective_ = 0;
   Real dual_objective_ = 0;
-  Real second_order_sum_ = 0;
-  Real second_order_tau_ = 0;
 };
 
 }  // namespace tightbound::sdp::detail

@@ -31,6 +31,14 @@ struct Iterate {
   void add(Real factor, const Iterate& other) { add(factor, factor, other); }
 };
 
+/// The sum of the complementary products of one's primal side with the other's dual side.
+template <class Real>
+Real pairing(const Iterate<Real>& primal, const Iterate<Real>& dual) {
+  Real sum = dot(primal.primal, dual.dual) + primal.tau * dual.kappa;
+  for (int b = 0; b < count(primal.x); ++b) sum += dot(primal.x[b].entries(), dual.z[b].entries());
+  return sum;
+}
+
 /// The residuals of an iterate: b tau - A x + s on rows, and C tau - A'y - Z on the rest.
 template <class Real>
 struct Residuals {

@@ -86,7 +86,8 @@ class NesterovTodd final : public Scaling<double> {
     Matrix<double>& transposed = block_.rows().is_factored() ? work_ : out;
     transposed = r_;
     transpose_square(transposed);
-    if (block_.rows().is_factored()) block_.times_dictionary(transposed, out);
+    if (block_.rows().is_factored())
+      block_.times_dictionary(transposed, block_.rows().vectors.size(), out);
   }
 
   /// out = op(r) a op(r)'. With T the lower triangle of a, its diagonal halved, that is twice the

@@ -1,41 +1,12 @@
 #include "ipm/newton.hpp"
 
-#include <cstdio>
 #include <type_traits>
-
-#include "linalg/tune.hpp"
 
 namespace tightbound::sdp::detail {
 
 template <class Real>
-LinearMap<Real>::LinearMap(const Structure& structure) : structure_(structure) {
-  blocks_.reserve(structure.blocks.size());
-  for (const BlockRows& rows : structure.blocks) blocks_.emplace_back(rows);
-}
-
-template <class Real>
-Real LinearMap<Real>::apply_blocks(const std::vector<Matrix<Real>>& x, std::vector<Real>& nodes) {
-  Real objective = 0;
-  for (int b = 0; b < count(blocks_); ++b) objective += blocks_[b].apply(x[b], nodes);
-  return objective;
-}
-
-template <class Real>
-Real LinearMap<Real>::apply(const Iterate<Real>& point, std::vector<Real>& nodes) {
-  const int m = structure_.row_count;
-  nodes = point.dual;
-  for (int i = 0; i < m; ++i) {
-    nodes[i] = sparse_dot(structure_.linear_rows[i], point.primal.data() + m) - point.primal[i];
-    add_sparse(point.dual[i], structure_.linear_rows[i], nodes.data() + m);
-  }
-  Real objective = apply_blocks(point.x, nodes);
-  for (int j = m; j < structure_.node_count(); ++j) objective += point.primal[j] * structure_.data[j];
-  return objective;
-}
-
-template <class Real>
 NewtonSystem<Real>::NewtonSystem(const Structure& structure, LinearMap<Real>& map,
-                                 SearchDirection direction, const Iterate<Real>& point,
+                                 Strategy strategy, const Iterate<Real>& point,
                                  const BlockFactors<Real>& factors,
                                  const Residuals<Real>& residuals)
     : structure_(structure),
@@ -43,11 +14,12 @@ NewtonSystem<Real>::NewtonSystem(const Structure& structure, LinearMap<Real>& ma
       point_(point),
       factors_(factors),
       residuals_(residuals),
-      direction_(direction),
+      strategy_(strategy),
       reduced_(structure.layout),
       diagonal_(structure.node_count(), Real(0)),
       second_order_(structure.node_count(), Real(0)) {
   make_scalings();
+  if (strategy.embedded) tau_direction_ = point;
 }
 
 template <class Real>
@@ -56,7 +28,7 @@ void NewtonSystem<Real>::make_scalings() {
   for (int b = 0; b < count(structure_.blocks); ++b) {
     const BlockState<Real> state{point_.x[b], factors_.x[b], factors_.z[b], residuals_.blocks[b]};
     if constexpr (std::is_same_v<Real, double>) {
-      if (direction_ == SearchDirection::nesterov_todd) {
+      if (strategy_.direction == SearchDirection::nesterov_todd) {
         scalings_.push_back(make_nesterov_todd(map_.block(b), state));
         continue;
       }
@@ -66,11 +38,11 @@ void NewtonSystem<Real>::make_scalings() {
 }
 
 template <class Real>
-bool NewtonSystem<Real>::escalate(bool may_use_qr) {
+bool NewtonSystem<Real>::escalate() {
   if (is_escalated_ || !std::is_same_v<Real, double>) return false;
   is_escalated_ = true;
-  uses_qr_ = may_use_qr && structure_.layout.dense_rows > 0;
-  direction_ = SearchDirection::nesterov_todd;
+  uses_qr_ = strategy_.may_use_qr && structure_.layout.dense_rows > 0;
+  strategy_.direction = SearchDirection::nesterov_todd;
   make_scalings();
   return true;
 }
@@ -94,11 +66,36 @@ bool NewtonSystem<Real>::factor() {
     for (int b = 0; b < count(scalings_); ++b) {
       const int height = structure_.blocks[b].size * (structure_.blocks[b].size + 1) / 2;
       end -= height;
-      scalings_[b]->set_root(workspace_, reduced_.places(), root.view().part(end, 0, height, schur.rows));
+      scalings_[b]->set_root(workspace_, reduced_.places(),
+                             root.view().part(end, 0, height, schur.rows));
     }
   }
   reduced_.factor(diagonal_, uses_qr_ ? &root : nullptr);
+  if (strategy_.embedded) find_tau_direction();
   return true;
+}
+
+template <class Real>
+void NewtonSystem<Real>::find_tau_direction() {
+  complementarity_ = pairing(point_, point_);
+  is_near_ray_ = rounded(point_.kappa) > 10 * rounded(point_.tau);
+  if (!is_near_ray_) {
+    tau_rhs_ = residuals_.nodes;
+    solve_unrefined({.feasibility = 1, .shrink = 2}, tau_direction_);
+    gap_pivot_ = complementarity_ + gap_effect(tau_direction_);
+    return;
+  }
+  tau_rhs_.assign(structure_.data.begin(), structure_.data.end());
+  scale(point_.tau, tau_rhs_);
+  const std::vector<Real> no_multipliers(structure_.row_count, Real(0));
+  structure_.for_blocks([&](int b) {
+    map_.slack(b, -point_.tau, no_multipliers, tau_direction_.z[b]);
+    scalings_[b]->complete({}, tau_direction_.z[b], tau_direction_.x[b]);
+  });
+  std::vector<Real> rhs = tau_rhs_;
+  map_.apply_blocks(tau_direction_.x, rhs);
+  solve_once({}, point_.tau, rhs, tau_direction_);
+  gap_pivot_ = point_.kappa + gap_effect(tau_direction_);
 }
 
 template <class Real>
@@ -108,23 +105,78 @@ void NewtonSystem<Real>::set_second_order(const Iterate<Real>& direction) {
   for (int node = 0; node < structure_.node_count(); ++node) {
     second_order_[node] = direction.primal[node] * direction.dual[node];
   }
+  if (!strategy_.embedded) return;
+  second_order_sum_ = pairing(direction, direction);
+  second_order_tau_ = direction.tau * direction.kappa;
 }
 
 template <class Real>
 double NewtonSystem<Real>::solve(const Target& target, double row_error, double variable_error,
-                               Iterate<Real>& direction) {
+                                 Iterate<Real>& direction) {
+  solve_unrefined(target, direction);
+  if (!strategy_.embedded) return refine(target, row_error, variable_error, direction);
+  Real change = Real(target.center) * (structure_.degree + 1) - complementarity_ * target.shrink;
+  Real tau_change = target.center - point_.tau * point_.kappa * target.shrink;
+  if (target.second_order) {
+    change -= second_order_sum_;
+    tau_change -= second_order_tau_;
+  }
+  balance_gap(is_near_ray_ ? (point_.kappa - gap_effect(point_)) * target.feasibility +
+                                 tau_change / point_.tau
+                           : complementarity_ * target.feasibility + change,
+              direction);
+  // Only the whole system is refined: with tau fixed it is singular where a ray needs no cone.
+  const double error = refine(target, row_error, variable_error, direction);
+  const Real theta = direction.tau;
+  if (!is_near_ray_) direction.add(theta, point_);
+  direction.tau = theta * point_.tau;
+  direction.kappa = tau_change / point_.tau - theta * point_.kappa;
+  return error;
+}
+
+template <class Real>
+void NewtonSystem<Real>::balance_gap(Real rhs, Iterate<Real>& direction) {
+  const Real theta = (rhs - gap_effect(direction)) / gap_pivot_;
+  direction.add(theta, tau_direction_);
+  direction.tau = theta;
+}
+
+template <class Real>
+Real NewtonSystem<Real>::gap_effect(const Iterate<Real>& direction) {
+  const int m = structure_.row_count;
+  if (is_near_ray_) {
+    std::vector<Real> unused;
+    return dot(m, tau_rhs_.data(), direction.dual.data()) / point_.tau -
+           map_.apply(direction, unused);
+  }
+  const Real* const nodes = residuals_.nodes.data();
+  Real work = dot(m, nodes, direction.dual.data()) -
+              dot(structure_.node_count() - m, nodes + m, direction.primal.data() + m);
+  for (int b = 0; b < count(direction.x); ++b) {
+    work -= dot(residuals_.blocks[b].entries(), direction.x[b].entries());
+  }
+  return work;
+}
+
+template <class Real>
+void NewtonSystem<Real>::apply(const Iterate<Real>& direction, std::vector<Real>& nodes) {
+  map_.apply(direction, nodes);
+  if (strategy_.embedded) add_scaled(-direction.tau, tau_rhs_, nodes);
+}
+
+template <class Real>
+void NewtonSystem<Real>::solve_unrefined(const Target& target, Iterate<Real>& direction) {
   structure_.for_blocks([&](int b) { scalings_[b]->predict(target, direction.x[b]); });
   std::vector<Real> rhs(structure_.node_count(), Real(0));
   map_.apply_blocks(direction.x, rhs);
   for (int node = 0; node < count(rhs); ++node) {
     rhs[node] = residuals_.nodes[node] * target.feasibility - rhs[node];
   }
-  solve_once(target, rhs, direction);
-  return refine(target, row_error, variable_error, direction);
+  solve_once(target, 0, rhs, direction);
 }
 
 template <class Real>
-void NewtonSystem<Real>::solve_once(const Target& target, std::vector<Real>& rhs,
+void NewtonSystem<Real>::solve_once(const Target& target, Real cost_weight, std::vector<Real>& rhs,
                                     Iterate<Real>& direction) {
   // The reduced system holds y on rows and u on variables; their partners s and z follow.
   const int m = structure_.row_count;
@@ -149,9 +201,10 @@ void NewtonSystem<Real>::solve_once(const Target& target, std::vector<Real>& rhs
     partner(direction, node) -= diagonal_[node] * rhs[node];
   }
   structure_.for_blocks([&](int b) {
-    map_.slack(b, 0, direction.dual, direction.z[b]);
+    map_.slack(b, cost_weight, direction.dual, direction.z[b]);
     if (target.feasibility != 0) {
-      add_scaled(Real(target.feasibility), residuals_.blocks[b].entries(), direction.z[b].entries());
+      add_scaled(Real(target.feasibility), residuals_.blocks[b].entries(),
+                 direction.z[b].entries());
     }
     scalings_[b]->complete(target, direction.z[b], direction.x[b]);
   });
@@ -164,11 +217,8 @@ void NewtonSystem<Real>::solve_once(const Target& target, std::vector<Real>& rhs
 /// would bring back the rounding error that they remove.
 template <class Real>
 double NewtonSystem<Real>::refine(const Target& target, double row_error, double variable_error,
-                                Iterate<Real>& direction) {
-  static const int few = static_cast<int>(tune("REFINE", 8)), many = static_cast<int>(tune("MANY", 20));
-  const int max_corrections = is_escalated_ && !uses_qr_ ? many : few;
-  const int weak = max_corrections / 3;
-  static const bool log = tune("LOG", 0) > 1;
+                                  Iterate<Real>& direction) {
+  const int max_corrections = is_escalated_ && !uses_qr_ ? 20 : 8;
   const int m = structure_.row_count;
   const auto weigh = [&](std::vector<Real>& nodes, bool inverse) {
     for (int node = 0; node < count(nodes); ++node) {
@@ -177,22 +227,23 @@ double NewtonSystem<Real>::refine(const Target& target, double row_error, double
     }
   };
   std::vector<Real> error;
-  map_.apply(direction, error);
+  apply(direction, error);
   for (int node = 0; node < count(error); ++node) {
     error[node] = residuals_.nodes[node] * target.feasibility - error[node];
   }
   weigh(error, false);
-  if (log) std::fprintf(stderr, "   refine %.1e", largest_magnitude(error));
 
   std::vector<Iterate<Real>> corrections;
   std::vector<std::vector<Real>> effects;
   int weak_gains = 0;
-  while (largest_magnitude(error) > 1 && count(effects) < max_corrections && weak_gains < weak) {
+  while (largest_magnitude(error) > 1 && count(effects) < max_corrections &&
+         weak_gains < max_corrections / 3) {
     std::vector<Real> effect = error;
     weigh(effect, true);
     Iterate<Real> correction = direction;
-    solve_once({}, effect, correction);
-    map_.apply(correction, effect);
+    solve_once({}, 0, effect, correction);
+    if (strategy_.embedded) balance_gap(0, correction);
+    apply(correction, effect);
     weigh(effect, false);
     for (int k = 0; k < count(effects); ++k) {
       const Real overlap = dot(effect, effects[k]) / dot(effects[k], effects[k]);
@@ -200,21 +251,18 @@ double NewtonSystem<Real>::refine(const Target& target, double row_error, double
       correction.add(-overlap, corrections[k]);
     }
     const Real length = dot(effect, error) / dot(effect, effect);
-    if (!std::isfinite(rounded(length))) break;
+    // A correction with next to no effect lies in the null space, and cannot help.
+    if (!(std::abs(rounded(length)) < 1e4)) break;
     const double before = rounded(dot(error, error));
     direction.add(length, correction);
     add_scaled(-length, effect, error);
     weak_gains = rounded(dot(error, error)) > 0.8 * before ? weak_gains + 1 : 0;
     corrections.push_back(std::move(correction));
     effects.push_back(std::move(effect));
-    if (log) std::fprintf(stderr, " %.1e", largest_magnitude(error));
   }
-  if (log) std::fprintf(stderr, "\n");
   return largest_magnitude(error);
 }
 
-template class LinearMap<double>;
-template class LinearMap<DoubleDouble>;
 template class NewtonSystem<double>;
 template class NewtonSystem<DoubleDouble>;
 

@@ -34,14 +34,35 @@ Structure::Structure(const Program& program)
   has_many_small_blocks = work > 1e5 && work > 4 * largest_work;
 }
 
-double Structure::iteration_cost() const {
-  double cost = layout.shape.cost + 20.0 * static_cast<double>(linear_rows.entry_count());
-  for (const BlockRows& block : blocks) {
+namespace {
+
+double factorization_cost(const Structure& structure) {
+  double cost = structure.layout.shape.cost;
+  for (const BlockRows& block : structure.blocks) {
     const double n = block.size;
     const double d = block.vectors.size();
-    cost += 8 * n * n * n + d * d * n + 5 * d * n * n + 4 * schur_cost(block);
+    cost += 2 * n * n * n + (d + n) * d * n + 4 * schur_cost(block);
   }
   return cost;
+}
+
+double direction_cost(const Structure& structure) {
+  const double tail = structure.layout.shape.tail_size;
+  double cost = 10 * (tail * tail + 4 * structure.layout.shape.head_entries) +
+                100.0 * static_cast<double>(structure.linear_rows.entry_count());
+  for (const BlockRows& block : structure.blocks) cost += 4 * std::pow(block.size + 15, 3);
+  return cost;
+}
+
+}  // namespace
+
+double Structure::iteration_cost() const {
+  return factorization_cost(*this) + 2 * direction_cost(*this);
+}
+
+int Structure::extra_correctors() const {
+  return static_cast<int>(
+      std::min(3.0, factorization_cost(*this) / (4 * direction_cost(*this) + 1)));
 }
 
 double Structure::root_rows() const {

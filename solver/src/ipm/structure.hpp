@@ -26,6 +26,8 @@ struct Structure {
   [[nodiscard]] int node_count() const { return count(is_conic); }
   /// Multiplications in one iteration, roughly.
   [[nodiscard]] double iteration_cost() const;
+  /// How often it pays to solve again with the last direction's second-order term.
+  [[nodiscard]] int extra_correctors() const;
   /// The rows of the matrix whose QR factorisation can replace the Schur complement's Cholesky.
   [[nodiscard]] double root_rows() const;
   /// How many numbers the method stores.

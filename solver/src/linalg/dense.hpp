@@ -74,12 +74,12 @@ double smallest_eigenvalue(Matrix<double> a);
 /// bound on it where huge entries hide it.
 double cone_violation(const Matrix<double>& a);
 
-/// The lower triangular L with L L' = A'A, by QR, so that A's condition number is not squared. A has
-/// at least as many rows as columns, and is overwritten.
+/// The lower triangular L with L L' = A'A, by QR, so that A's condition number is not squared. A
+/// has at least as many rows as columns, and is overwritten.
 void gram_factor(Matrix<double>& a, View<double> l);
 
-/// The shortest x that minimises |A x - b|, with singular values below `cut` times the largest taken
-/// as zero. Both arguments are overwritten.
+/// The shortest x that minimises |A x - b|, with singular values below `cut` times the largest
+/// taken as zero. Both arguments are overwritten.
 void least_squares(Matrix<double>& a, double cut, std::vector<double>& b);
 
 /// QR with column pivoting, in place. Returns the columns in the order of their pivots.

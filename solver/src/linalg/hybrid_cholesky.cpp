@@ -12,7 +12,9 @@ HybridCholesky<Real>::HybridCholesky(const HybridShape& shape)
       starts_{0},
       updates_(head_size_ + shape.tail_size),
       first_updated_(shape.tail_size),
-      tail_(shape.tail_size, shape.tail_size) {
+      tail_(shape.tail_size, shape.tail_size),
+      head_references_(head_size_),
+      tail_references_(shape.tail_size) {
   // A column's rows are its own neighbours and those of its children in the elimination tree.
   Graph children(head_size_);
   std::vector<int> seen_by(updates_.size(), -1);
@@ -44,24 +46,24 @@ HybridCholesky<Real>::HybridCholesky(const HybridShape& shape)
   }
 }
 
-/// A dense product runs some 25 times faster than a scattered one, so it pays from a fifth full.
+/// A dense product runs some 60 times faster than a scattered one, so it pays from an eighth full.
 template <class Real>
 bool HybridCholesky<Real>::is_long(int j) const {
   const auto in_tail = static_cast<int>(starts_[j + 1] - tail_starts_[j]);
-  return in_tail > 8 && 5 * in_tail > tail_.rows() - first_updated_;
+  return in_tail > 8 && 8 * in_tail > tail_.rows() - first_updated_;
 }
 
 template <class Real>
 void HybridCholesky<Real>::factor(const ColumnSource& head_column, bool is_first_run_factored) {
-  std::vector<double> reference(tail_.rows());
-  for (int j = 0; j < tail_.rows(); ++j) reference[j] = std::abs(rounded(tail_(j, j)));
+  for (int j = 0; j < tail_.rows(); ++j) tail_references_[j] = std::abs(rounded(tail_(j, j)));
   if (head_size_ > 0) {
     factor_head(head_column);
     update_tail_by_short_columns();
     update_tail_by_long_columns(1);
     update_tail_by_long_columns(-1);
   }
-  signed_cholesky(tail_.view(), std::span<const SignRun>(tail_runs_), std::move(reference), is_first_run_factored);
+  signed_cholesky(tail_.view(), std::span<const SignRun>(tail_runs_), tail_references_,
+                  is_first_run_factored);
 }
 
 template <class Real>
@@ -69,7 +71,8 @@ void HybridCholesky<Real>::factor_head(const ColumnSource& head_column) {
   std::vector<Real> work(updates_.size(), Real(0));
   for (int j = 0; j < head_size_; ++j) {
     head_column(j, work.data());
-    double reference = std::abs(rounded(work[j]));
+    double& reference = head_references_[j];
+    reference = std::abs(rounded(work[j]));
     for (const auto [k, offset] : updates_[j]) {
       const std::size_t first = starts_[k] + offset;
       const Real factor = signs_[k] > 0 ? -values_[first] : values_[first];
@@ -78,7 +81,7 @@ void HybridCholesky<Real>::factor_head(const ColumnSource& head_column) {
     }
     const double sign = signs_[j];
     const Real root =
-        square_root(guarded_pivot(work[j] * sign + diagonal_shift<Real>() * reference, reference));
+        square_root(guarded_pivot(work[j] * sign + kDiagonalShift<Real> * reference, reference));
     const Real inverse = sign / root;
     for (std::size_t p = starts_[j]; p < starts_[j + 1]; ++p) {
       values_[p] = work[rows_[p]] * inverse;
@@ -123,6 +126,18 @@ void HybridCholesky<Real>::update_tail_by_long_columns(int sign) {
     Dense<Real>::rank_update(-sign, panel, Op::plain, 1,
                              tail_.view().part(first_updated_, first_updated_, size, size));
   }
+}
+
+template <class Real>
+std::vector<int> HybridCholesky<Real>::vanishing_pivots() const {
+  std::vector<int> columns;
+  for (int j = 0; j < head_size_ + tail_.rows(); ++j) {
+    const int t = j - head_size_;
+    const double root = rounded(t < 0 ? values_[starts_[j]] : tail_(t, t));
+    if (root * root <= 1e-10 * (t < 0 ? head_references_[j] : tail_references_[t]))
+      columns.push_back(j);
+  }
+  return columns;
 }
 
 template <class Real>

@@ -33,6 +33,8 @@ class HybridCholesky {
   Matrix<Real>& tail() { return tail_; }
   /// The head must not touch a first run that the caller has factored already.
   void factor(const ColumnSource& head_column, bool is_first_run_factored = false);
+  /// The columns whose pivots the last factorisation found to be zero, up to rounding.
+  [[nodiscard]] std::vector<int> vanishing_pivots() const;
   void solve(std::vector<Real>& x) const;
 
  private:
@@ -57,6 +59,9 @@ class HybridCholesky {
   std::vector<std::vector<Position>> updates_;
   int first_updated_ = 0;  // the head touches no earlier row of the tail
   Matrix<Real> tail_;
+  // The size of the terms in each pivot.
+  std::vector<double> head_references_;
+  std::vector<double> tail_references_;
 };
 
 }  // namespace tightbound::sdp::detail

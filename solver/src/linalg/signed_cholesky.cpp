@@ -1,7 +1,9 @@
 #include "linalg/signed_cholesky.hpp"
 
+#include <limits>
+#include <utility>
+
 #include "linalg/dense.hpp"
-#include "linalg/tune.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
@@ -9,15 +11,20 @@ namespace {
 constexpr int kLeafOrder = 48;
 constexpr int kPanelWidth = 256;
 
+/// The shift alone would make an exact pivot larger than this.
 template <class Real>
-void guarded_leaf(View<Real> a, const double* reference) {
+bool is_sound(Real pivot, double reference) {
+  return rounded(pivot) > kDiagonalShift<Real> / 4 * reference;
+}
+
+template <class Real>
+void guarded_leaf(View<Real> a, double* reference) {
   const int n = a.rows;
   Matrix<Real> factor(n, n);
   for (int j = 0; j < n; ++j) std::copy(&a(j, j), a.column(j) + n, &factor(j, j));
   bool is_safe = Dense<Real>::cholesky(factor);
   for (int j = 0; j < n && is_safe; ++j) {
-    const Real pivot = factor(j, j) * factor(j, j);
-    is_safe = rounded(guarded_pivot(pivot, reference[j])) == rounded(pivot);
+    is_safe = is_sound(factor(j, j) * factor(j, j), reference[j]);
   }
   for (int j = 0; j < n; ++j) {
     if (is_safe) {
@@ -32,7 +39,7 @@ void guarded_leaf(View<Real> a, const double* reference) {
 
 /// LAPACK's blocked algorithm, except that it carries on past a bad pivot.
 template <class Real>
-void guarded_cholesky(View<Real> a, const double* reference) {
+void guarded_cholesky(View<Real> a, double* reference) {
   const int width = a.rows > 3 * kPanelWidth ? kPanelWidth : kLeafOrder;
   for (int first = 0; first < a.rows; first += width) {
     const int size = std::min(width, a.rows - first);
@@ -54,21 +61,15 @@ void guarded_cholesky(View<Real> a, const double* reference) {
 }  // namespace
 
 template <class Real>
-Real guarded_pivot(Real pivot, double reference) {
-  static const double threshold = tune("SHIFT", 32) / 4, replacement = tune("PIVREP", 1e12);
-  if (rounded(pivot) > threshold * kEpsilon<Real> * reference) return pivot;
-  if (reference == 0) return kEpsilon<Real>;
-  return std::max(replacement * kEpsilon<Real> * reference, -rounded(pivot));
+Real guarded_pivot(Real pivot, double& reference) {
+  if (is_sound(pivot, reference)) return pivot;
+  const double size = std::exchange(reference, std::numeric_limits<double>::infinity());
+  // A small replacement would amplify the noise in its column, and ruin all later pivots.
+  return size == 0 ? kEpsilon<Real> : std::max(1e12 * kEpsilon<Real> * size, -rounded(pivot));
 }
 
 template <class Real>
-double diagonal_shift() {
-  static const double shift = tune("SHIFT", 32);
-  return shift * kEpsilon<Real>;
-}
-
-template <class Real>
-void signed_cholesky(View<Real> k, std::span<const SignRun> runs, std::vector<double> reference,
+void signed_cholesky(View<Real> k, std::span<const SignRun> runs, std::vector<double>& reference,
                      bool is_first_factored) {
   int first = 0;
   for (const auto [size, sign] : runs) {
@@ -79,7 +80,7 @@ void signed_cholesky(View<Real> k, std::span<const SignRun> runs, std::vector<do
       for (int j = first; j < end; ++j) {
         for (int i = j; i < k.rows && sign < 0; ++i) k(i, j) = -k(i, j);
         reference[j] = std::max(reference[j], std::abs(rounded(k(j, j))));
-        k(j, j) += diagonal_shift<Real>() * reference[j];
+        k(j, j) += kDiagonalShift<Real> * reference[j];
       }
       guarded_cholesky(corner, reference.data() + first);
     }
@@ -92,11 +93,10 @@ void signed_cholesky(View<Real> k, std::span<const SignRun> runs, std::vector<do
   }
 }
 
-template double guarded_pivot(double, double);
-template DoubleDouble guarded_pivot(DoubleDouble, double);
-template double diagonal_shift<double>();
-template double diagonal_shift<DoubleDouble>();
-template void signed_cholesky(View<double>, std::span<const SignRun>, std::vector<double>, bool);
-template void signed_cholesky(View<DoubleDouble>, std::span<const SignRun>, std::vector<double>, bool);
+template double guarded_pivot(double, double&);
+template DoubleDouble guarded_pivot(DoubleDouble, double&);
+template void signed_cholesky(View<double>, std::span<const SignRun>, std::vector<double>&, bool);
+template void signed_cholesky(View<DoubleDouble>, std::span<const SignRun>, std::vector<double>&,
+                              bool);
 
 }  // namespace tightbound::sdp::detail

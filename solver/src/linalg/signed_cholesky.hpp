@@ -14,19 +14,20 @@ struct SignRun {
 };
 
 /// A pivot that rounding has swamped is replaced by a safe one. `reference` is the size of the
-/// terms that were summed into it. Refinement against the true operator makes up the difference.
+/// terms that were summed into it, and then becomes infinite. Refinement against the true operator
+/// makes up the difference.
 template <class Real>
-Real guarded_pivot(Real pivot, double reference);
+Real guarded_pivot(Real pivot, double& reference);
 
 /// The relative shift of the diagonal that keeps a nearly singular matrix definite.
 template <class Real>
-double diagonal_shift();
+inline constexpr double kDiagonalShift = 32 * kEpsilon<Real>;
 
 /// Overwrites the lower triangle of a quasi-definite K with L, where K = L S L' and S holds the
 /// signs. `reference` holds the magnitudes of K's diagonal before any earlier elimination. If
 /// `is_first_factored`, the first run's diagonal block already holds its factor.
 template <class Real>
-void signed_cholesky(View<Real> k, std::span<const SignRun> runs, std::vector<double> reference,
+void signed_cholesky(View<Real> k, std::span<const SignRun> runs, std::vector<double>& reference,
                      bool is_first_factored = false);
 
 }  // namespace tightbound::sdp::detail

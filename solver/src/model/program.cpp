@@ -53,7 +53,8 @@ std::vector<double> Program::costs() const {
 }
 
 void tidy(std::vector<Entry>& entries) {
-  merge_terms(entries, [](const Entry& entry) { return entry.index; }, &Entry::value);
+  merge_terms(
+      entries, [](const Entry& entry) { return entry.index; }, &Entry::value);
 }
 
 void tidy(Form& form) {
@@ -92,7 +93,8 @@ Program to_program(const Problem& problem) {
 
 double largest_block_entry(const Point& point) {
   double size = 0;
-  for (const Matrix<double>& block : point.blocks) size = std::max(size, largest_magnitude(block.entries()));
+  for (const Matrix<double>& block : point.blocks)
+    size = std::max(size, largest_magnitude(block.entries()));
   return size;
 }
 

@@ -26,7 +26,9 @@ double definite_sign(const Row& row) {
     if (sign * p.weight < 0) return 0;
     squared.push_back(p.left);
   }
-  const auto is_squared = [&](int v) { return std::binary_search(squared.begin(), squared.end(), v); };
+  const auto is_squared = [&](int v) {
+    return std::binary_search(squared.begin(), squared.end(), v);
+  };
   const bool is_covered = std::all_of(products.begin(), products.end(), [&](const Product& p) {
     return is_squared(p.left) && is_squared(p.right);
   });
@@ -123,7 +125,8 @@ void restore_basis(const std::map<int, std::vector<Entry>>& displaced, Matrix<do
     const Matrix<double> before = x;
     for (const auto& [pivot, vector] : displaced) {
       std::fill_n(x.column(pivot), x.rows(), 0);
-      for (const auto [i, value] : vector) add_scaled(x.rows(), value, before.column(i), x.column(pivot));
+      for (const auto [i, value] : vector)
+        add_scaled(x.rows(), value, before.column(i), x.column(pivot));
     }
     transpose_square(x);
   }

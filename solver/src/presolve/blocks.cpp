@@ -133,8 +133,8 @@ Undo split_blocks(Program& program) {
           costs = program.costs()](Point& point) {
     std::vector<double> reduced_costs(costs.size());
     for (int j = old_variables; j < count(costs); ++j) {
-      reduced_costs[j] =
-          nonnegative_part(point.weight * costs[j] - sparse_dot(columns[j], point.multipliers.data()));
+      reduced_costs[j] = nonnegative_part(point.weight * costs[j] -
+                                          sparse_dot(columns[j], point.multipliers.data()));
     }
     std::vector<Matrix<double>> x;
     std::vector<Matrix<double>> z;

@@ -17,11 +17,13 @@ std::uint64_t scrambled(std::uint64_t key) {
 bool are_parallel(std::span<const Entry> a, std::span<const Entry> b) {
   const double ratio = b.front().value / a.front().value;
   return std::equal(a.begin(), a.end(), b.begin(), b.end(), [ratio](Entry x, Entry y) {
-    return x.index == y.index && std::abs(ratio * x.value - y.value) <= kRounding * std::abs(y.value);
+    return x.index == y.index &&
+           std::abs(ratio * x.value - y.value) <= kRounding * std::abs(y.value);
   });
 }
 
-/// The lines left once each line with an index of its own, which makes it independent, is set aside.
+/// The lines left once each line with an index of its own, which makes it independent, is set
+/// aside.
 std::vector<int> entangled_lines(const SparseLines& lines, const SparseLines& transposed) {
   std::vector<int> holders(transposed.size());
   std::vector<int> queue;

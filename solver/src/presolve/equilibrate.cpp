@@ -6,8 +6,6 @@
 
 #include <limits>
 
-#include "linalg/tune.hpp"
-
 namespace tightbound::sdp::detail {
 namespace {
 
@@ -49,7 +47,8 @@ class Equilibrator {
     for (int i = 0; i <= owners_.objective; ++i) {
       const Form& form = i < owners_.objective ? program.rows[i].form : program.objective;
       for (const Entry& entry : form.variables) {
-        data_.push_back({i, owners_.variable(entry.index), owners_.none, log_magnitude(entry.value)});
+        data_.push_back(
+            {i, owners_.variable(entry.index), owners_.none, log_magnitude(entry.value)});
       }
       for (const Product& p : form.products) {
         const int first = owners_.first_vector[p.block];
@@ -65,7 +64,8 @@ class Equilibrator {
       const int first = owners_.first_vector[b];
       for (int v = block.size; v < block.size + count(block.vectors); ++v) {
         block.for_entries(v, [&](Entry entry) {
-          ties_.push_back({first + v, first + entry.index, owners_.none, log_magnitude(entry.value)});
+          ties_.push_back(
+              {first + v, first + entry.index, owners_.none, log_magnitude(entry.value)});
         });
       }
     }
@@ -80,8 +80,7 @@ class Equilibrator {
     std::vector<double> direction(factors_.size(), 0);
     std::vector<double> image(factors_.size());
     double previous = 1;
-    static const int passes = static_cast<int>(tune("GEO", 30));
-    for (int pass = 0; pass < passes; ++pass) {
+    for (int pass = 0; pass < 30; ++pass) {
       double size = 0;
       for (int k = 0; k < owners_.total; ++k) size += gradient[k] * gradient[k] / diagonal[k];
       if (size < 1e-2) break;
@@ -97,7 +96,7 @@ class Equilibrator {
   }
 
   /// Entries far below the largest of their row and column say nothing of the units, and some are
-  /// only the rounding of a zero.
+  /// only the rounding of a zero. One that is `scale` binary digits below counts half.
   void discount_small_entries(double scale) {
     constexpr double kRoundingLevel = -44;
     const auto discount = [scale](Datum& datum, double magnitude) {
@@ -115,8 +114,7 @@ class Equilibrator {
 
   /// Ruiz's passes, which bring the largest magnitude of each row and column to 1.
   void balance_largest_entries() {
-    static const int passes = static_cast<int>(tune("RUIZ", 6));
-    for (int pass = 0; pass < passes; ++pass) {
+    for (int pass = 0; pass < 6; ++pass) {
       std::vector<double> largest = largest_magnitudes();
       for (const Datum& tie : ties_) {
         const double share = tie.magnitude + factors_[tie.first] - factors_[tie.row];
@@ -168,8 +166,8 @@ class Equilibrator {
                            std::vector<double>& out) const {
     std::fill(out.begin(), out.end(), 0);
     for (const Datum& datum : data_) {
-      const double residual =
-          datum.weight * (offset * datum.magnitude + x[datum.row] + x[datum.first] + x[datum.second]);
+      const double residual = datum.weight * (offset * datum.magnitude + x[datum.row] +
+                                              x[datum.first] + x[datum.second]);
       for (const int owner : {datum.row, datum.first, datum.second}) out[owner] += residual;
     }
     for (const Datum& tie : ties_) {
@@ -184,7 +182,8 @@ class Equilibrator {
     std::vector<double> diagonal(factors_.size(), 1e-3);
     for (const auto* list : {&data_, &ties_}) {
       for (const Datum& datum : *list) {
-        for (const int owner : {datum.row, datum.first, datum.second}) diagonal[owner] += datum.weight;
+        for (const int owner : {datum.row, datum.first, datum.second})
+          diagonal[owner] += datum.weight;
       }
     }
     return diagonal;
@@ -217,7 +216,8 @@ class Equilibrator {
 };
 
 /// Scales the dictionaries, each vector to about unit size, and returns each vector's factor.
-std::vector<std::vector<double>> scale_dictionaries(const Equilibration& scaling, Program& program) {
+std::vector<std::vector<double>> scale_dictionaries(const Equilibration& scaling,
+                                                    Program& program) {
   std::vector<std::vector<double>> factors = scaling.coordinates;
   for (int b = 0; b < count(program.blocks); ++b) {
     for (std::vector<Entry>& vector : program.blocks[b].vectors) {
@@ -238,7 +238,7 @@ std::vector<std::vector<double>> scale_dictionaries(const Equilibration& scaling
 Equilibration equilibrate(Program& program) {
   Equilibrator equilibrator(program);
   equilibrator.balance_largest_entries();
-  for (const double scale : {tune("SC1", 100), tune("SC2", 6)}) {
+  for (const double scale : {100.0, 6.0}) {
     equilibrator.discount_small_entries(scale);
     equilibrator.fit_geometric_means();
     equilibrator.balance_largest_entries();
@@ -248,7 +248,8 @@ Equilibration equilibrate(Program& program) {
   const std::vector<std::vector<double>> vectors = scale_dictionaries(scaling, program);
   program.for_forms([&](Form& form) {
     for (Entry& entry : form.variables) entry.value *= scaling.variables[entry.index];
-    for (Product& p : form.products) p.weight *= vectors[p.block][p.left] * vectors[p.block][p.right];
+    for (Product& p : form.products)
+      p.weight *= vectors[p.block][p.left] * vectors[p.block][p.right];
   });
   for (int i = 0; i < count(program.rows); ++i) {
     scale(scaling.rows[i], program.rows[i].form);

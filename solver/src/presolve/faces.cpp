@@ -16,7 +16,8 @@ constexpr double kSlightViolation = 1e-9;
 /// What to add to the marked diagonal entries of a symmetric matrix, with `shift` on the others, to
 /// make it PSD. With K the unmarked part and P the border, the marked part must exceed P' K^-1 P,
 /// and is made diagonally dominant over it. The shift grows until K is definite.
-std::vector<double> completing_diagonal(const Matrix<double>& a, const Mask& marked, double& shift) {
+std::vector<double> completing_diagonal(const Matrix<double>& a, const Mask& marked,
+                                        double& shift) {
   std::vector<int> kept;
   std::vector<int> raised;
   for (int i = 0; i < a.rows(); ++i) (marked[i] ? raised : kept).push_back(i);
@@ -111,7 +112,8 @@ struct ForcedZeros {
     for (const auto [i, sign] : rows) {
       double size = 0;
       for (const auto [j, weight] : program.rows[i].form.variables) {
-        const double deficit = sparse_dot(columns[j], point.multipliers.data()) - point.weight * costs[j];
+        const double deficit =
+            sparse_dot(columns[j], point.multipliers.data()) - point.weight * costs[j];
         size = std::max(size, deficit / std::abs(weight));
       }
       for (const Product& p : program.rows[i].form.products) {
@@ -156,12 +158,13 @@ std::vector<Mask> unbounded_coordinates(const Program& program) {
   return is_unbounded;
 }
 
-/// A later reduction forced a diagonal entry to zero, yet a freed product in its row is not zero. No
-/// completion exists, and one that nearly does would hide a duality gap.
+/// A later reduction forced a diagonal entry to zero, yet a freed product in its row is not zero.
+/// No completion exists, and one that nearly does would hide a duality gap.
 bool has_border_on_forced_zero(const Matrix<double>& x, const Mask& is_freed) {
   for (int j = 0; j < x.rows(); ++j) {
     if (is_freed[j] || x(j, j) != 0) continue;
-    if (std::any_of(x.column(j), x.column(j) + x.rows(), [](double entry) { return entry != 0; })) return true;
+    if (std::any_of(x.column(j), x.column(j) + x.rows(), [](double entry) { return entry != 0; }))
+      return true;
   }
   return false;
 }
@@ -181,9 +184,11 @@ struct FreedCoordinates {
     }
     point.variables.resize(old_variables);
     for (int b = 0; b < count(blocks); ++b) {
-      if (!any(coordinates[b]) || has_border_on_forced_zero(point.blocks[b], coordinates[b])) continue;
+      if (!any(coordinates[b]) || has_border_on_forced_zero(point.blocks[b], coordinates[b]))
+        continue;
       double shift = 0;
-      const std::vector<double> amounts = moderate_completion(point.blocks[b], coordinates[b], 1e8, shift);
+      const std::vector<double> amounts =
+          moderate_completion(point.blocks[b], coordinates[b], 1e8, shift);
       const double lift = shift < kSlightViolation ? 2 * shift : 0;
       for (int i = 0; i < count(amounts); ++i) {
         point.blocks[b](i, i) += coordinates[b][i] ? nonnegative_part(amounts[i]) : lift;
@@ -210,7 +215,8 @@ struct FreedCoordinates {
           if (!is_freed[a.index]) return;
           blocks[p.block].for_entries(to, [&](Entry b) {
             if (skip_freed && is_freed[b.index]) return;
-            const auto key = std::tuple(p.block, std::min(a.index, b.index), std::max(a.index, b.index));
+            const auto key =
+                std::tuple(p.block, std::min(a.index, b.index), std::max(a.index, b.index));
             const auto [place, is_new] = variables.try_emplace(key, count(domains));
             if (is_new) domains.push_back(Domain::free);
             form.variables.push_back({place->second, p.weight * a.value * b.value});

@@ -60,7 +60,7 @@ class BalancedMultipliers {
   int width_;
   SparseLines columns_;
   std::optional<SpanProjector> projector_;
-  std::mt19937 generator_{1};  // NOLINT(bugprone-random-generator-seed): runs must repeat
+  std::mt19937 generator_{1};
 };
 
 /// The size of the terms that make up each column of a slack, which is what its rounding follows.
@@ -83,7 +83,8 @@ std::vector<double> column_sizes(const BlockRows& rows) {
   }
   std::vector<double> sizes = rows.is_factored() ? std::vector<double>(rows.size, 0) : squares;
   for (int v = 0; v < rows.vectors.size(); ++v) {
-    for (const Entry& entry : rows.vectors[v]) sizes[entry.index] += squares[v] * entry.value * entry.value;
+    for (const Entry& entry : rows.vectors[v])
+      sizes[entry.index] += squares[v] * entry.value * entry.value;
   }
   for (double& size : sizes) size = size > 0 ? std::sqrt(size) : 1;
   return sizes;

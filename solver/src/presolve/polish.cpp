@@ -15,7 +15,8 @@ constexpr double kSmallestSignal = 1e-4;
 /// F with F F' = a, but for eigenvalues below the threshold.
 Matrix<double> leading_factor(Matrix<double> a, double threshold) {
   const std::vector<double> values = eigen_decompose(a);
-  const auto rank = std::count_if(values.begin(), values.end(), [=](double v) { return v > threshold; });
+  const auto rank =
+      std::count_if(values.begin(), values.end(), [=](double v) { return v > threshold; });
   Matrix<double> factor(a.rows(), static_cast<int>(rank));
   for (int k = 0; k < factor.columns(); ++k) {
     const int j = a.rows() - 1 - k;
@@ -39,7 +40,8 @@ class Polisher {
     }
     vanishing_.push_back(&program.objective);
     for (const Row& row : program.rows) {
-      if (evaluate(row.form, program.blocks, direction) < threshold) vanishing_.push_back(&row.form);
+      if (evaluate(row.form, program.blocks, direction) < threshold)
+        vanishing_.push_back(&row.form);
     }
     move(std::vector<double>(unknowns_.size(), 0));
   }
@@ -48,7 +50,8 @@ class Polisher {
   void correct_simple_roots() {
     Matrix<double> matrix = jacobian();
     std::vector<double> step;
-    for (const Form* form : vanishing_) step.push_back(-evaluate(*form, program_.blocks, direction_));
+    for (const Form* form : vanishing_)
+      step.push_back(-evaluate(*form, program_.blocks, direction_));
     least_squares(matrix, kSmallestSignal, step);
     move(step);
   }
@@ -60,9 +63,10 @@ class Polisher {
     Matrix<double> flat;
     gram_matrix(jacobian(), Op::transposed, flat);
     const std::vector<double> values = eigen_decompose(flat);
-    const auto nullity = static_cast<int>(std::count_if(values.begin(), values.end(), [&](double v) {
-      return v < kSmallestSignal * kSmallestSignal * values.back();
-    }));
+    const auto nullity =
+        static_cast<int>(std::count_if(values.begin(), values.end(), [&](double v) {
+          return v < kSmallestSignal * kSmallestSignal * values.back();
+        }));
     if (nullity == 0) return;
     Matrix<double> matrix(kCombinations * nullity, nullity);
     std::vector<double> weights;
@@ -80,7 +84,8 @@ class Polisher {
     if (largest_magnitude(matrix.entries()) < kSmallestSignal) return;
     least_squares(matrix, kSmallestSignal, weights);
     std::vector<double> step(unknowns_.size(), 0);
-    for (int j = 0; j < nullity; ++j) add_scaled(step.size(), weights[j], flat.column(j), step.data());
+    for (int j = 0; j < nullity; ++j)
+      add_scaled(step.size(), weights[j], flat.column(j), step.data());
     move(step);
   }
 
@@ -119,7 +124,8 @@ class Polisher {
     std::vector<double> fit = weights;
     Matrix<double> copy = matrix;
     least_squares(copy, kSmallestSignal, fit);
-    for (int j = 0; j < count(fit); ++j) add_scaled(weights.size(), -fit[j], matrix.column(j), weights.data());
+    for (int j = 0; j < count(fit); ++j)
+      add_scaled(weights.size(), -fit[j], matrix.column(j), weights.data());
     Form sum;
     for (int i = 0; i < count(weights); ++i) {
       for (Product product : vanishing_[i]->products) {
@@ -149,7 +155,7 @@ class Polisher {
   std::vector<int> ranks_;
   std::vector<double> unknowns_;
   std::vector<const Form*> vanishing_;
-  std::mt19937 generator_{1};  // NOLINT(bugprone-random-generator-seed): runs must repeat
+  std::mt19937 generator_{1};
 };
 
 }  // namespace

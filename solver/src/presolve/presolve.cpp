@@ -11,8 +11,7 @@ void Presolved::reduce(bool with_faces) {
     const std::size_t simple_steps = stack_.size();
     record(drop_dominating_variables(program));
     record(merge_parallel_rows(program));
-    if (with_faces &&
-        (record(drop_forced_zeros(program)) || record(align_forced_zeros(program)))) {
+    if (with_faces && (record(drop_forced_zeros(program)) || record(align_forced_zeros(program)))) {
       has_faces_ = true;
     }
     if (stack_.size() > simple_steps) continue;

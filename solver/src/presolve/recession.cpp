@@ -81,7 +81,8 @@ Undo free_recession_face(Program& program, Point direction) {
       add_matrix(1, form, b, program.blocks[b], matrix);
       const double noise = kNoise * largest_magnitude(matrix.entries());
       for (int e = first; e < count(entries); ++e) {
-        const double value = 2 * dot(n, matrix.column(entries[e].coordinate), basis.column(entries[e].column));
+        const double value =
+            2 * dot(n, matrix.column(entries[e].coordinate), basis.column(entries[e].column));
         if (std::abs(value) > noise) form.variables.push_back({old_variables + e, value});
       }
     });

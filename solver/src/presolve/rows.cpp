@@ -111,8 +111,7 @@ Undo drop_dependent_rows(Program& program) {
     }
     equalities.lines.end_line();
   }
-  return remove_rows(program, dependent_lines(equalities.lines, equalities.width(),
-                                              program));
+  return remove_rows(program, dependent_lines(equalities.lines, equalities.width(), program));
 }
 
 }  // namespace tightbound::sdp::detail

@@ -120,7 +120,8 @@ Undo drop_dominating_variables(Program& program) {
     const int j = queue[next];
     is_queued[j] = false;
     if (costs[j] != 0 || is_dropped[j]) continue;
-    const double direction = helpful_direction(program, columns[j], program.domains[j], is_row_dropped);
+    const double direction =
+        helpful_direction(program, columns[j], program.domains[j], is_row_dropped);
     if (direction == 0) continue;
     is_dropped[j] = true;
     dropped.push_back({j, direction, program.domains[j] == Domain::nonnegative, {}, {}});

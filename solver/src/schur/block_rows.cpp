@@ -55,16 +55,23 @@ void cut_dictionary(const Block& block, BlockRows& rows) {
     return;
   }
   std::vector<int> position(block.size + block.vectors.size(), -1);
-  for (Pair& pair : rows.pairs) {
-    for (int* vector : {&pair.left, &pair.right}) {
-      if (position[*vector] < 0) {
-        position[*vector] = rows.vectors.size();
-        block.for_entries(*vector, [&](Entry entry) { rows.vectors.push(entry); });
-        rows.vectors.end_line();
-      }
-      *vector = position[*vector];
+  const auto length = [&](int v) {
+    return v < block.size ? 1 : block.vectors[v - block.size].size();
+  };
+  const auto renumber = [&](int& vector) {
+    if (position[vector] < 0) {
+      position[vector] = rows.vectors.size();
+      block.for_entries(vector, [&](Entry entry) { rows.vectors.push(entry); });
+      rows.vectors.end_line();
     }
+    vector = position[vector];
+  };
+  for (Pair& pair : rows.pairs) {
+    if (length(pair.left) < length(pair.right)) std::swap(pair.left, pair.right);
+    renumber(pair.right);
   }
+  rows.right_vectors = rows.vectors.size();
+  for (Pair& pair : rows.pairs) renumber(pair.left);
 }
 
 BlockRows gather_block(const Block& block, std::vector<Piece>& pieces,
@@ -103,8 +110,9 @@ std::vector<BlockRows> rows_by_block(const Program& program) {
   std::vector<std::vector<Piece>> pieces(program.blocks.size());
   std::vector<std::span<const Product>> objectives(program.blocks.size());
   for (int i = 0; i < count(program.rows); ++i) {
-    for_pieces(program.rows[i].form,
-               [&](int block, auto products) { pieces[block].push_back({i, products}); });
+    for_pieces(program.rows[i].form, [&](int block, auto products) {
+      pieces[block].push_back({i, products});
+    });
   }
   for_pieces(program.objective, [&](int block, auto products) { objectives[block] = products; });
   std::vector<BlockRows> result;
@@ -117,29 +125,33 @@ std::vector<BlockRows> rows_by_block(const Program& program) {
 
 template <class Real>
 BlockOperator<Real>::BlockOperator(const BlockRows& rows)
-    : rows_(&rows),
-      is_dense_(8.0 * static_cast<double>(rows.vectors.entry_count()) >
-                1.0 * rows.size * rows.vectors.size()),
-      dictionary_(rows.size, rows.vectors.size()),
-      pair_values_(rows.pairs.size()) {
+    : rows_(&rows), dictionary_(rows.size, rows.vectors.size()), pair_values_(rows.pairs.size()) {
   for (int v = 0; v < rows.vectors.size(); ++v) {
     add_sparse(Real(1), rows.vectors[v], dictionary_.column(v));
   }
 }
 
 template <class Real>
-void BlockOperator<Real>::times_dictionary(const Matrix<Real>& a, Matrix<Real>& out) const {
-  const SparseLines& vectors = rows_->vectors;
+bool BlockOperator<Real>::is_dense(int vectors) const {
+  double entries = 0;
+  for (int v = 0; v < vectors; ++v) entries += count(rows_->vectors[v]);
+  return 6 * entries > 1.0 * rows_->size * vectors;
+}
+
+template <class Real>
+void BlockOperator<Real>::times_dictionary(const Matrix<Real>& a, int vectors,
+                                           Matrix<Real>& out) const {
   const int n = rows_->size;
-  out.reshape(n, vectors.size());
-  if (is_dense_) {
-    Dense<Real>::multiply(1, a, Op::plain, dictionary_, Op::plain, 0, out);
+  out.reshape(n, vectors);
+  if (is_dense(vectors)) {
+    const View<const Real> used = View<const Real>(dictionary_).part(0, 0, n, vectors);
+    Dense<Real>::multiply(1, a, Op::plain, used, Op::plain, 0, out);
     return;
   }
 #pragma omp parallel for schedule(dynamic, 32) if (n > 150)
-  for (int v = 0; v < vectors.size(); ++v) {
+  for (int v = 0; v < vectors; ++v) {
     std::fill_n(out.column(v), n, Real(0));
-    for (const Entry& entry : vectors[v]) {
+    for (const Entry& entry : rows_->vectors[v]) {
       add_scaled(n, Real(entry.value), a.column(entry.index), out.column(v));
     }
   }
@@ -148,7 +160,7 @@ void BlockOperator<Real>::times_dictionary(const Matrix<Real>& a, Matrix<Real>& 
 template <class Real>
 Real BlockOperator<Real>::apply(const Matrix<Real>& x, std::vector<Real>& values) {
   const BlockRows& rows = *rows_;
-  if (rows.is_factored()) times_dictionary(x, work_);
+  if (rows.is_factored()) times_dictionary(x, rows.right_vectors, work_);
   for (int p = 0; p < count(rows.pairs); ++p) {
     const auto [left, right] = rows.pairs[p];
     pair_values_[p] =
@@ -179,15 +191,16 @@ void BlockOperator<Real>::slack(Real objective_weight, const std::vector<Real>& 
     }
     return;
   }
-  work_.reset(n, rows.vectors.size());
+  work_.reset(n, rows.right_vectors);
   for (int p = 0; p < count(rows.pairs); ++p) {
     add_sparse(pair_values_[p], rows.vectors[rows.pairs[p].left],
                work_.column(rows.pairs[p].right));
   }
-  if (is_dense_) {
-    Dense<Real>::multiply(1, work_, Op::plain, dictionary_, Op::transposed, 0, out);
+  if (is_dense(rows.right_vectors)) {
+    Dense<Real>::multiply(1, work_, Op::plain, dictionary_.view().part(0, 0, n, rows.right_vectors),
+                          Op::transposed, 0, out);
   } else {
-    for (int v = 0; v < rows.vectors.size(); ++v) {
+    for (int v = 0; v < rows.right_vectors; ++v) {
       for (const Entry& entry : rows.vectors[v]) {
         add_scaled(n, Real(entry.value), work_.column(v), out.column(entry.index));
       }

@@ -19,6 +19,8 @@ struct BlockRows {
   /// The dictionary V, cut to the vectors in use. It is empty if those are all unit vectors, and
   /// pairs then hold coordinates.
   SparseLines vectors;
+  /// The sparser vector of each pair is on its right, and these many vectors are all that are.
+  int right_vectors = 0;
   /// Ordered so that the rows from the k-th on use only the pairs from first_pair[k] on. The first
   /// ones belong to the objective alone.
   std::vector<Pair> pairs;
@@ -44,16 +46,17 @@ class BlockOperator {
   /// V as a dense matrix, if the block is factored.
   [[nodiscard]] const Matrix<Real>& dictionary() const { return dictionary_; }
 
-  /// out = A V, for a factored block.
-  void times_dictionary(const Matrix<Real>& a, Matrix<Real>& out) const;
+  /// out = A times the first `vectors` columns of V.
+  void times_dictionary(const Matrix<Real>& a, int vectors, Matrix<Real>& out) const;
   /// Adds <A_i, X> to values[i] for each row i, and returns <C, X>.
   Real apply(const Matrix<Real>& x, std::vector<Real>& values);
   /// out = objective_weight C - sum y_i A_i.
   void slack(Real objective_weight, const std::vector<Real>& y, Matrix<Real>& out);
 
  private:
+  [[nodiscard]] bool is_dense(int vectors) const;
+
   const BlockRows* rows_;
-  bool is_dense_;
   Matrix<Real> dictionary_;
   Matrix<Real> work_;
   std::vector<Real> pair_values_;

@@ -31,8 +31,9 @@ struct ReducedLayout {
   SparseLines couplings;
 
   /// A fold adds a multiple of v v' to the matrix, where v is a node's column of B or B'. For a
-  /// node with a diagonal this eliminates it. A node without one stays, and its fold adds a multiple
-  /// of its own equation to its neighbours', which changes no solution but makes them definite.
+  /// node with a diagonal this eliminates it. A node without one stays, and its fold adds a
+  /// multiple of its own equation to its neighbours', which changes no solution but makes them
+  /// definite.
   std::vector<int> folded_nodes;
   /// The v of each fold, by ascending position, and for each position the folds that hold it.
   SparseLines folds;

@@ -1,9 +1,9 @@
 #include "schur/reduced_system.hpp"
 
 #include <type_traits>
+#include <utility>
 
 #include "linalg/dense.hpp"
-#include "linalg/tune.hpp"
 
 namespace tightbound::sdp::detail {
 
@@ -13,7 +13,8 @@ ReducedSystem<Real>::ReducedSystem(const ReducedLayout& layout)
       cholesky_(layout.shape),
       places_(layout.position.begin(), layout.position.begin() + layout.row_count),
       fold_weights_(layout.folded_nodes.size()),
-      work_(layout.node_at.size()) {
+      work_(layout.node_at.size()),
+      anchors_(layout.node_at.size(), 0) {
   for (int& place : places_) place -= layout.head_size();
 }
 
@@ -35,23 +36,30 @@ void ReducedSystem<Real>::factor(const std::vector<Real>& diagonal, Matrix<doubl
 #pragma omp parallel for schedule(dynamic, 8) if (layout_.folds.entry_count() > 50000)
   for (int j = 0; j < tail.rows(); ++j) add_column(head + j, diagonal, tail.column(j), head);
   if (root != nullptr) factor_by_qr(diagonal, *root);
-  cholesky_.factor([&](int p, Real* column) { add_column(p, diagonal, column, 0); }, root != nullptr);
+  cholesky_.factor([&](int p, Real* column) { add_column(p, diagonal, column, 0); },
+                   root != nullptr);
+  if (std::exchange(has_anchors_, true)) return;
+  // The first matrix is well scaled, so a pivot that vanishes there belongs to a row or a variable
+  // that depends on others. Unless it is held still, rounding drives it off along the null space.
+  for (const int p : cholesky_.vanishing_pivots()) anchors_[p] = 1e-8;
 }
 
 template <class Real>
 void ReducedSystem<Real>::factor_by_qr(const std::vector<Real>& diagonal, Matrix<double>& root) {
   if constexpr (std::is_same_v<Real, double>) {
-    static const double kShift = tune("QRSHIFT", 1e-24);
+    constexpr double kShift = 1e-24;  // relative, for rows that depend on others
     const int head = layout_.head_size();
     const int size = layout_.dense_rows;
     Matrix<double>& tail = cholesky_.tail();
     for (int j = 0; j < size; ++j) {
-      root(j, j) = std::sqrt(diagonal[layout_.node_at[head + j]] + kShift * tail(j, j));
+      root(j, j) =
+          std::sqrt(diagonal[layout_.node_at[head + j]] + anchors_[head + j] + kShift * tail(j, j));
     }
     for (int k = 0; k < count(layout_.dense_folds); ++k) {
       const int f = layout_.dense_folds[k];
       for (const auto [p, value] : layout_.folds[f]) {
-        if (p >= head && p < head + size) root(size + k, p - head) = value * std::sqrt(fold_weights_[f]);
+        if (p >= head && p < head + size)
+          root(size + k, p - head) = value * std::sqrt(fold_weights_[f]);
       }
     }
     gram_factor(root, tail.view().part(0, 0, size, size));
@@ -75,13 +83,15 @@ void ReducedSystem<Real>::weigh_folds(const std::vector<Real>& diagonal) {
     }
   }
   // An augmentation has unit norm relative to the diagonal, so that it swamps nothing.
-  static const double augment = tune("AUG", 1);
   for (int f = 0; f < layout_.folds.size(); ++f) {
     const int node = layout_.folded_nodes[f];
     if (layout_.position[node] < 0) continue;
     double norm = 0;
-    for (const auto [p, value] : layout_.folds[f]) norm += size[p] > 0 ? value * value / size[p] : 0;
-    fold_weights_[f] = -augment * layout_.sign(node) / (norm > 0 ? norm : 1);
+    for (const auto [p, value] : layout_.folds[f])
+      norm += size[p] > 0 ? value * value / size[p] : 0;
+    // An anchored node's equation holds only up to rounding, which a large weight would spread.
+    const bool is_anchored = anchors_[layout_.position[node]] > 0;
+    fold_weights_[f] = is_anchored ? 0 : -layout_.sign(node) / (norm > 0 ? norm : 1);
   }
 }
 
@@ -89,7 +99,7 @@ template <class Real>
 void ReducedSystem<Real>::add_column(int p, const std::vector<Real>& diagonal, Real* column,
                                      int offset) const {
   const int node = layout_.node_at[p];
-  column[p - offset] += diagonal[node] * layout_.sign(node);
+  column[p - offset] += (diagonal[node] + anchors_[p]) * layout_.sign(node);
   for (const Entry& entry : layout_.couplings[p]) column[entry.index - offset] += entry.value;
   for (const Entry& fold : layout_.folds_at[p]) {
     const Real factor = fold_weights_[fold.index] * fold.value;

@@ -34,6 +34,8 @@ class ReducedSystem {
   std::vector<int> places_;
   std::vector<Real> fold_weights_;  // signed: a fold adds weight * v v'
   std::vector<Real> work_;
+  std::vector<double> anchors_;  // by position: added to the diagonal
+  bool has_anchors_ = false;
 };
 
 }  // namespace tightbound::sdp::detail

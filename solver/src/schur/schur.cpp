@@ -92,8 +92,8 @@ class BatchKernel {
         } else {
 #pragma omp simd
           for (int l = 0; l < kLanes; ++l) {
-            value[l] += (c.pa[l] * d.qb[l] + d.pa[l] * c.qb[l]) +
-                        (c.pb[l] * d.qa[l] + d.pb[l] * c.qa[l]);
+            value[l] +=
+                (c.pa[l] * d.qb[l] + d.pa[l] * c.qb[l]) + (c.pb[l] * d.qa[l] + d.pb[l] * c.qa[l]);
           }
         }
       }
@@ -195,7 +195,8 @@ void set_schur_root(const BlockRows& rows, const Matrix<double>& scaled_vectors,
     double* packed = root.column(place[rows.rows[k]]);
     for (int j = 0; j < n; ++j) {
       *packed++ = product(j, j);
-      for (int i = j + 1; i < n; ++i) *packed++ = (product(i, j) + product(j, i)) / std::numbers::sqrt2;
+      for (int i = j + 1; i < n; ++i)
+        *packed++ = (product(i, j) + product(j, i)) / std::numbers::sqrt2;
     }
   }
 }
