@@ -60,11 +60,11 @@ class KernelBench {
   void cholesky(int n) {
     const Square a = symmetric(n, 3);
     const std::vector<SignRun> signs{{n, 1}};
+    std::vector<double> reference(n, 3);
     Square work;
     time(
         "Cholesky", fmt::format("order {}", n), flops(cube(n) / 3),
-        [&] { signed_cholesky<double>(work, signs, std::vector<double>(n, 3)); },
-        [&] { work = a; });
+        [&] { signed_cholesky<double>(work, signs, reference); }, [&] { work = a; });
   }
 
   /// Each row has `terms` products, of unit vectors or of `vectors` dense ones.
