@@ -40,6 +40,15 @@ bool same_terms(const Combination& a, const Combination& b) {
   });
 }
 
+// So that a difference reads x0 - x*, and not -x* + x0.
+Combination with_positive_lead(Combination terms) {
+  const auto lead = std::ranges::find_if(terms, [](const Term& term) { return term.weight > 0; });
+  if (lead != terms.end()) {
+    std::rotate(terms.begin(), lead, lead + 1);
+  }
+  return terms;
+}
+
 std::string joined(const std::vector<std::string>& items, const std::string& separator) {
   std::string text;
   for (std::size_t k = 0; k < items.size(); ++k) {
@@ -146,7 +155,7 @@ void Notation::append(std::string& text, const Number& weight, const std::string
 
 std::string Notation::vectors(const Combination& terms) const {
   std::string text;
-  for (const Term& term : terms) {
+  for (const Term& term : with_positive_lead(terms)) {
     append(text, term.weight, vector_names_[term.index]);
   }
   return text.empty() ? "0" : text;
@@ -155,15 +164,18 @@ std::string Notation::vectors(const Combination& terms) const {
 std::string Notation::expression(const Expression& expression) const {
   std::string text;
   append(text, expression.constant, "");
-  for (const Term& term : expression.scalars) {
+  for (const Term& term : with_positive_lead(expression.scalars)) {
     const int beyond = term.index - static_cast<int>(scalar_names_.size());
     append(text, term.weight,
            beyond < 0 ? scalar_names_[term.index] : "aux[" + std::to_string(beyond) + "]");
   }
   for (const Product& p : expression.products) {
-    append(text, p.weight,
-           same_terms(p.left, p.right) ? "|" + vectors(p.left) + "|^2"
-                                       : "<" + vectors(p.left) + ", " + vectors(p.right) + ">");
+    if (!same_terms(p.left, p.right)) {
+      append(text, p.weight, "<" + vectors(p.left) + ", " + vectors(p.right) + ">");
+    } else {
+      const bool is_negated = p.left.size() == 1 && p.left[0].weight < 0;
+      append(text, p.weight, "|" + vectors(is_negated ? -1 * p.left : p.left) + "|^2");
+    }
   }
   return text.empty() ? "0" : text;
 }
@@ -259,26 +271,23 @@ std::vector<std::string> Notation::definitions() const {
 }
 
 std::string Notation::theorem(const std::optional<Number>& bound) const {
-  std::string text =
-      bound ? "Theorem. In a real Hilbert space, take any objects such that\n"
-            : "Theorem. For every number C there are objects, in a Euclidean space, such that\n";
+  std::string text = bound ? "Theorem. In any real Hilbert space, suppose that\n"
+                           : "Theorem. For every number C there is an instance, in a Euclidean space, in which\n";
   for (const Function& function : statement_.functions) {
     std::vector<std::string> points;
     for (const Sample& sample : function.samples) {
       points.push_back(vector_names_[sample.point]);
     }
-    text += "  " + function.name + " is " + class_of(function) + ";\n";
+    text += "  " + function.name + " is " + class_of(function) + "\n";
     if (!points.empty()) {
-      text += "    it has a (sub)gradient, or an output, at " + joined(points, ", ") + ";\n";
+      text += is_operator(function) ? "    with an output at " : "    with a (sub)gradient at ";
+      text += joined(points, ", ") + "\n";
     }
   }
   for (const Sum& sum : statement_.sums) {
-    text +=
-        "  " + sum.name + " = " + terms_of(sum) + ", and its gradients are sums of its terms';\n";
+    text += "  " + sum.name + " = " + terms_of(sum) + ", and its gradients below add up likewise\n";
   }
-  text +=
-      "and, with f'(x) a (sub)gradient of a function f at x, T(x) an output of an operator T,\n"
-      "and #2, #3, ... marking further ones at the same point,\n";
+  text += "and, where f'(x) is such a gradient, T(x) such an output, and #2 marks a second one,\n";
   for (const std::string& equation : definitions()) {
     text += "  " + equation + "\n";
   }

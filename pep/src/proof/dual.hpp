@@ -7,25 +7,13 @@
 // of an LMI's weights, and that some rows have no weight.
 
 #include <map>
-#include <memory>
 #include <vector>
 
 #include "proof/echelon.hpp"
+#include "proof/subspace.hpp"
 #include "proof/translation.hpp"
 
 namespace tightbound::pep::proofs {
-
-/// Independent vectors. The first term of each is its pivot, on which all later ones are zero.
-struct Kernel {
-  std::vector<Combination> vectors;
-  /// The indices that are not pivots: a matrix with this kernel is PSD if it is on these.
-  std::vector<int> block;
-
-  /// Adds a vector whose first term is the pivot that it should have, unless it is dependent.
-  void add(Combination vector);
-  /// Extends coefficients on the block to the linear form that vanishes on the kernel.
-  [[nodiscard]] Combination lift(const Combination& form) const;
-};
 
 struct Face {
   std::vector<bool> uses;          // each row
@@ -58,18 +46,6 @@ struct Matrix {
   Real operator()(int i, int j) const { return entries[std::size_t(i) * size + j]; }
 };
 
-/// Each vector's coordinates on a block of free vectors, where the others count as zero.
-class Coordinates {
- public:
-  Coordinates(const std::vector<checker::Vector>& vectors, const std::vector<int>& block);
-  [[nodiscard]] const std::vector<Real>& of(int vector) const { return rows_[vector]; }
-  [[nodiscard]] std::vector<Real> of(const Combination& terms) const;
-
- private:
-  std::size_t size_;
-  std::vector<std::vector<Real>> rows_;
-};
-
 class Dual {
  public:
   /// Over the rows and LMIs of an optimal solution.
@@ -90,6 +66,8 @@ class Dual {
   [[nodiscard]] double value_error() const { return value_error_; }
 
   [[nodiscard]] std::vector<Equation> equations(const Face& face) const;
+  /// Leaves out the rows to which the signs in the equations alone give no weight.
+  void drop_weightless_rows(Face& face) const;
   /// How far each weight can move.
   [[nodiscard]] std::vector<double> room(const Weights& weights) const;
   /// The bound that weights give.
@@ -116,8 +94,5 @@ class Dual {
   double scale_;
   double value_error_;
 };
-
-/// The place of an index in a sorted list, or -1.
-[[nodiscard]] int place_in(const std::vector<int>& sorted, int index);
 
 }  // namespace tightbound::pep::proofs

@@ -22,6 +22,7 @@ class Echelon {
   [[nodiscard]] bool is_consistent() const { return is_consistent_; }
   /// The places of a largest independent set of the equations.
   [[nodiscard]] const std::vector<int>& independent() const { return independent_; }
+  [[nodiscard]] bool is_solved_for(int variable) const { return place_of_[variable] >= 0; }
   /// Overwrites the variables that were solved for, so that every equation holds.
   void complete(std::vector<Number>& values) const;
 

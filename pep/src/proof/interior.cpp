@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "proof/argument.hpp"
 #include "proof/dense.hpp"
@@ -101,6 +102,54 @@ bool is_inside(const Dual& dual, const Face& face, const Centre& centre, double 
   });
 }
 
+// A kernel whose entries are made of the model's own long numbers is no evident fraction. But it is
+// often just where some of the model's vectors vanish, and those are known exactly.
+bool add_structural_span(const Dual& dual, Face& face, const std::vector<std::vector<double>>& basis) {
+  const std::vector<checker::Vector>& vectors = dual.statement().vectors;
+  const std::vector<int> block = face.gram.block;
+  const Coordinates coordinates(vectors, block);
+  Expansions expansions(vectors);
+  std::vector<Equation> equations;
+  const auto add_if_vanishing = [&](const Combination& terms) {
+    const std::vector<Real> form = coordinates.of(terms);
+    const Real size = std::sqrt(std::inner_product(form.begin(), form.end(), form.begin(), Real{0}));
+    if (std::ranges::all_of(basis, [&](const std::vector<double>& vector) {
+          return std::abs(std::inner_product(form.begin(), form.end(), vector.begin(), Real{0})) < 1e-4 * size;
+        })) {
+      equations.push_back({expansions.of(terms), 0});
+      std::erase_if(equations.back().terms, [&](const Term& t) { return place_in(block, t.index) < 0; });
+    }
+  };
+  for (int v = 0; v < std::ssize(vectors); ++v) {
+    add_if_vanishing({{v, 1}});
+  }
+  for (const Row& row : dual.rows()) {
+    for (const checker::Product& product : row.slack.products) {
+      add_if_vanishing(product.left);
+      add_if_vanishing(product.right);
+    }
+  }
+  const Echelon echelon(equations, std::vector<double>(vectors.size(), 1));
+  if (echelon.independent().size() + basis.size() != block.size()) {
+    return false;
+  }
+  for (const int pivot : block) {
+    if (!echelon.is_solved_for(pivot)) {
+      std::vector<Number> values(vectors.size());
+      values[pivot] = 1;
+      echelon.complete(values);
+      Combination vector{{pivot, 1}};
+      for (const int v : block) {
+        if (v != pivot && values[v] != 0) {
+          vector.push_back({v, values[v]});
+        }
+      }
+      face.gram.add(std::move(vector));
+    }
+  }
+  return true;
+}
+
 // Moves to the boundary that a centre without margin exposes. Only what is beyond doubt is taken:
 // the next round finds the rest. Returns whether the face is now smaller.
 bool reduce(const Dual& dual, Face& face, const Centre& centre) {
@@ -138,11 +187,11 @@ bool reduce(const Dual& dual, Face& face, const Centre& centre) {
       for (const Eigenpair& pair : spectra[k]) fprintf(stderr, "%.1e ", pair.value);
       fprintf(stderr, " basis %zu\n", basis.size());
     }
-    for (const double tolerance : {1e-8, 1e-6, 1e-4, 3e-3}) {
-      if (!basis.empty() && add_rational_span(kernel, basis, tolerance)) {
-        is_smaller = true;
-        break;
-      }
+    const auto add_fractions = [&](double tolerance) { return add_rational_span(kernel, basis, tolerance); };
+    if (!basis.empty() && (add_fractions(1e-8) || add_fractions(1e-6) ||
+                           (k == 0 && add_structural_span(dual, face, basis)) ||
+                           add_fractions(1e-4) || add_fractions(3e-3))) {
+      is_smaller = true;
     }
   }
   return is_smaller;
@@ -155,7 +204,8 @@ std::optional<Argument> interior_argument(const Dual& dual, Solver& solver, std:
   constexpr double tolerance = 1e-10;
   std::optional<Centre> centre;
   for (int round = 0;; ++round) {
-    centre = find_centre(dual, face, solver, tolerance);
+    dual.drop_weightless_rows(face);
+ centre = find_centre(dual, face, solver, tolerance);
     if (getenv("TB_DEBUG"))
       fprintf(stderr, "round %d rows %ld block %zu margin %g cpu %.2f\n", round,
               std::ranges::count(face.uses, true), face.gram.block.size(),

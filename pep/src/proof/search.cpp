@@ -133,14 +133,16 @@ bool Solver::is_stopped() {
   return is_stopped_;
 }
 
-std::optional<sdp::Result> Solver::solve(const sdp::Problem& problem, double tolerance) {
+std::optional<sdp::Result> Solver::solve(const sdp::Problem& problem, double tolerance, const std::function<bool(const sdp::Iteration&)>& is_enough) {
   if (is_stopped()) {
     return std::nullopt;
   }
   sdp::Options options = options_;
   options.tolerance = tolerance;
   options.extended_precision = problem.row_count() <= most_extended_rows;
-  options.callback = [&](const sdp::Iteration&) { return !is_stopped(); };
+  options.callback = [&](const sdp::Iteration& iteration) {
+    return !is_stopped() && !(is_enough && is_enough(iteration));
+  };
   try {
     sdp::Result result = sdp::solve(problem, options);
     if (getenv("TB_DEBUG"))
@@ -149,7 +151,7 @@ std::optional<sdp::Result> Solver::solve(const sdp::Problem& problem, double tol
               problem.row_count(), problem.variable_count(),
               std::string(to_string(result.status)).c_str(), result.iterations, result.dual_value,
               result.dimacs[0], result.dimacs[2], result.dimacs[4], clock() * 1e-6);
-    if (result.status == Status::optimal || result.status == Status::inaccurate) {
+    if (result.status == Status::optimal || result.status == Status::inaccurate || (result.status == Status::interrupted && !is_stopped_)) {
       return result;
     }
   } catch (const sdp::TooLarge&) {
@@ -225,7 +227,10 @@ std::optional<Centre> find_centre(const Dual& dual, const Face& face, Solver& so
   }
   const int total_row = sdp.problem.add_row(total, sdp::Relation::equal, 1);
   sdp.problem.set_objective(sdp::Goal::maximize, sdp.objective);
-  const auto result = sdp.is_consistent ? solver.solve(sdp.problem, tolerance) : std::nullopt;
+  const auto has_margin = [](const sdp::Iteration& now) {
+    return now.dual_value < 0.9 * now.primal_value && now.dual_error < -1e-3 * now.dual_value;
+  };
+  const auto result = sdp.is_consistent ? solver.solve(sdp.problem, tolerance, has_margin) : std::nullopt;
   if (!result) {
     return std::nullopt;
   }

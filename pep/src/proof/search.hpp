@@ -17,7 +17,8 @@ class Solver {
   Solver(const Options& options, std::function<bool()> keep_going);
 
   /// None if it is stopped, is too large, or ends with a ray.
-  [[nodiscard]] std::optional<sdp::Result> solve(const sdp::Problem& problem, double tolerance);
+  [[nodiscard]] std::optional<sdp::Result> solve(const sdp::Problem& problem, double tolerance,
+      const std::function<bool(const sdp::Iteration&)>& is_enough = {});
   /// Whether the time is over, or the caller has asked to stop.
   [[nodiscard]] bool is_stopped();
 

@@ -110,9 +110,10 @@ std::optional<Argument> snap_on(const Dual& dual, const Face& face, const Weight
     if (!has_right_signs(dual, weights)) {
       continue;
     }
-    const std::vector<int>& block = face.gram.block;
+    const Kernel& kernel = dual.solved_face().gram;  // its squares start from x0 - x*
+    const std::vector<int>& block = kernel.block;
     if (auto squares = exact_squares(exact_slack(dual, weights, block), block)) {
-      return Argument{std::move(weights), face.gram, std::move(*squares), true};
+      return Argument{std::move(weights), kernel, std::move(*squares), true};
     }
   }
   return std::nullopt;

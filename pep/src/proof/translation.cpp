@@ -216,7 +216,6 @@ Expression Translation::convert(const detail::Expression& expression) const {
   for (const detail::Term& term : expression.unknowns) {
     result.scalars.push_back({term.index, to_number(term.weight)});
   }
-  std::ranges::stable_partition(result.scalars, [](const Term& term) { return term.weight > 0; });
   for (const detail::InnerProduct& p : expression.products) {
     result.products.push_back({to_number(p.weight), node_terms_[p.left], node_terms_[p.right]});
   }

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "proof/numbers.hpp"
+
+namespace tightbound::pep::proofs {
+
+/// Independent vectors. The first term of each is its pivot, on which all later ones are zero.
+struct Kernel {
+  std::vector<Combination> vectors;
+  /// The indices that are not pivots: a matrix with this kernel is PSD if it is on these.
+  std::vector<int> block;
+
+  /// Adds a vector whose first term is the pivot that it should have, unless it is dependent.
+  void add(Combination vector);
+  /// Extends coefficients on the block to the linear form that vanishes on the kernel.
+  [[nodiscard]] Combination lift(const Combination& form) const;
+};
+
+/// Each vector's coordinates on a block of free vectors, where the others count as zero.
+class Coordinates {
+ public:
+  Coordinates(const std::vector<checker::Vector>& vectors, const std::vector<int>& block);
+  [[nodiscard]] const std::vector<Real>& of(int vector) const { return rows_[vector]; }
+  [[nodiscard]] std::vector<Real> of(const Combination& terms) const;
+
+ private:
+  std::size_t size_;
+  std::vector<std::vector<Real>> rows_;
+};
+
+/// The place of an index in a sorted list, or -1.
+[[nodiscard]] int place_in(const std::vector<int>& sorted, int index);
+
+/// The weight of an index in a combination that does not repeat it.
+[[nodiscard]] Number coefficient(const Combination& terms, int index);
+
+}  // namespace tightbound::pep::proofs
