@@ -31,7 +31,6 @@ include(cmake/Targets.cmake)
 include(third_party/dependencies.cmake)
 
 add_subdirectory(solver)
-add_subdirectory(checker)
 add_subdirectory(pep)
 if(TIGHTBOUND_BUILD_APPS)
   add_subdirectory(apps)

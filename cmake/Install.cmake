@@ -3,13 +3,12 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-foreach(library solver checker pep)
-  if(TARGET tightbound_${library})
-    set_target_properties(tightbound_${library} PROPERTIES EXPORT_NAME ${library})
-    install(TARGETS tightbound_${library} EXPORT tightboundTargets
-      INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-    install(DIRECTORY ${library}/include/ TYPE INCLUDE)
-  endif()
+foreach(folder solver pep/checker pep)
+  cmake_path(GET folder FILENAME library)
+  set_target_properties(tightbound_${library} PROPERTIES EXPORT_NAME ${library})
+  install(TARGETS tightbound_${library} EXPORT tightboundTargets
+    INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  install(DIRECTORY ${folder}/include/ TYPE INCLUDE)
 endforeach()
 
 get_property(programs GLOBAL PROPERTY TIGHTBOUND_PROGRAMS)

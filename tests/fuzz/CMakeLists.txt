@@ -31,8 +31,8 @@ tightbound_add_fuzzer(fuzz-sdpa
 
 find_package(nlohmann_json REQUIRED)
 find_library(fuzz_gmp gmp REQUIRED)
-file(GLOB checker_sources CONFIGURE_DEPENDS ${root}/checker/src/checker/*.cpp)
+file(GLOB checker_sources CONFIGURE_DEPENDS ${root}/pep/checker/src/checker/*.cpp)
 tightbound_add_fuzzer(fuzz-certificate
   SOURCES certificate_fuzzer.cpp ${checker_sources}
-  INCLUDES ${root}/checker/include ${root}/checker/src
+  INCLUDES ${root}/pep/checker/include ${root}/pep/checker/src
   LIBRARIES ${fuzz_gmp} nlohmann_json::nlohmann_json)

@@ -37,6 +37,10 @@ void drop_light_rows(const Dual& dual, Sketch& sketch, double threshold);
 /// The best bound itself, where simple fractions near the sketch prove it.
 [[nodiscard]] std::optional<Argument> snapped_argument(const Dual& dual, const Sketch& sketch);
 
+/// Shrinks a face to the smallest that holds all its proofs, and returns a centre with a margin.
+[[nodiscard]] std::optional<Centre> reduce_to_interior(const Dual& dual, Face& face,
+                                                       Solver& solver);
+
 /// A bound slightly above the best, by weights in the relative interior of all proofs. Sets
 /// `reason` if there is none.
 [[nodiscard]] std::optional<Argument> interior_argument(const Dual& dual, Solver& solver,

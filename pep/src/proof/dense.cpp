@@ -81,7 +81,11 @@ bool add_rational_span(Kernel& kernel, std::vector<std::vector<double>> basis, d
 std::optional<std::vector<checker::Square>> rounded_squares(const Matrix& matrix,
                                                             const std::vector<int>& block,
                                                             Real margin) {
-  const std::optional<Matrix> factor = cholesky(matrix, margin);
+  Matrix lowered = matrix;  // large entries have errors of their own, far above the margin
+  for (int k = 0; k < lowered.size; ++k) {
+    lowered(k, k) *= 1 - 0x1p-50L;
+  }
+  const std::optional<Matrix> factor = cholesky(std::move(lowered), margin);
   if (!factor) {
     return std::nullopt;
   }

@@ -93,7 +93,8 @@ void Dual::drop_weightless_rows(Face& face) const {
       int signs = equation.rhs == 0 ? 0 : 3;  // 1 if a term can be positive, and 2 if negative
       for (const Term& term : equation.terms) {
         if (face.uses[term.index]) {
-          signs |= rows_[term.index].weight != Row::Weight::nonnegative ? 3 : (term.weight > 0 ? 1 : 2);
+          signs |=
+              rows_[term.index].weight != Row::Weight::nonnegative ? 3 : (term.weight > 0 ? 1 : 2);
         }
       }
       if (signs == 1 || signs == 2) {

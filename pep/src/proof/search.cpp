@@ -133,7 +133,9 @@ bool Solver::is_stopped() {
   return is_stopped_;
 }
 
-std::optional<sdp::Result> Solver::solve(const sdp::Problem& problem, double tolerance, const std::function<bool(const sdp::Iteration&)>& is_enough) {
+std::optional<sdp::Result> Solver::solve(
+    const sdp::Problem& problem, double tolerance,
+    const std::function<bool(const sdp::Iteration&)>& is_enough) {
   if (is_stopped()) {
     return std::nullopt;
   }
@@ -145,13 +147,8 @@ std::optional<sdp::Result> Solver::solve(const sdp::Problem& problem, double tol
   };
   try {
     sdp::Result result = sdp::solve(problem, options);
-    if (getenv("TB_DEBUG"))
-      fprintf(stderr,
-              "  solve rows %d vars %d: %s it %d value %.10g dimacs %.0e %.0e %.0e cpu %.2f\n",
-              problem.row_count(), problem.variable_count(),
-              std::string(to_string(result.status)).c_str(), result.iterations, result.dual_value,
-              result.dimacs[0], result.dimacs[2], result.dimacs[4], clock() * 1e-6);
-    if (result.status == Status::optimal || result.status == Status::inaccurate || (result.status == Status::interrupted && !is_stopped_)) {
+    if (result.status == Status::optimal || result.status == Status::inaccurate ||
+        (result.status == Status::interrupted && !is_stopped_)) {
       return result;
     }
   } catch (const sdp::TooLarge&) {
@@ -195,7 +192,7 @@ std::optional<Weights> best_weights(const Dual& dual, const Face& face, Solver& 
 // and the bound is at most twice the best. It has an interior on the weights' side, whatever the
 // face.
 std::optional<Centre> find_centre(const Dual& dual, const Face& face, Solver& solver,
-                                  double tolerance) {
+                                  Effort effort) {
   FaceProblem sdp(dual, face);
   const int homogenizer = sdp.problem.add_variable(sdp::Domain::nonnegative);
   const int cap = sdp.problem.add_variable(sdp::Domain::nonnegative);
@@ -227,14 +224,18 @@ std::optional<Centre> find_centre(const Dual& dual, const Face& face, Solver& so
   }
   const int total_row = sdp.problem.add_row(total, sdp::Relation::equal, 1);
   sdp.problem.set_objective(sdp::Goal::maximize, sdp.objective);
-  const auto has_margin = [](const sdp::Iteration& now) {
-    return now.dual_value < 0.9 * now.primal_value && now.dual_error < -1e-3 * now.dual_value;
+  const auto has_margin = [effort](const sdp::Iteration& now) {
+    const double margin = -now.dual_value;
+    return effort == Effort::until_margin && margin > least_margin &&
+           margin > -0.9 * now.primal_value && now.dual_error < 1e-3 * margin;
   };
-  const auto result = sdp.is_consistent ? solver.solve(sdp.problem, tolerance, has_margin) : std::nullopt;
+  const auto result =
+      sdp.is_consistent ? solver.solve(sdp.problem, least_margin / 30, has_margin) : std::nullopt;
   if (!result) {
     return std::nullopt;
   }
   Centre centre{weights_of(*result, row_of), -result->multipliers[total_row]};
+  centre.was_cut_short = result->status == Status::interrupted;
   for (const int slack : slack_of) {
     centre.slacks.push_back(slack < 0 ? 0 : result->variables[slack]);
   }

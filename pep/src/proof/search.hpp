@@ -16,8 +16,9 @@ class Solver {
  public:
   Solver(const Options& options, std::function<bool()> keep_going);
 
-  /// None if it is stopped, is too large, or ends with a ray.
-  [[nodiscard]] std::optional<sdp::Result> solve(const sdp::Problem& problem, double tolerance,
+  /// None if it is stopped, is too large, or ends with a ray. It ends early once `is_enough`.
+  [[nodiscard]] std::optional<sdp::Result> solve(
+      const sdp::Problem& problem, double tolerance,
       const std::function<bool(const sdp::Iteration&)>& is_enough = {});
   /// Whether the time is over, or the caller has asked to stop.
   [[nodiscard]] bool is_stopped();
@@ -44,9 +45,15 @@ struct Centre {
   /// positive slack have no weight, and the range of each matrix is in the kernel of its dual.
   std::vector<double> slacks;
   std::vector<Matrix> matrices;  // in the order of Dual::matrices
+  bool was_cut_short = false;
 };
 
+/// A smaller margin cannot be told from zero.
+constexpr double least_margin = 3e-9;
+
+enum class Effort : std::uint8_t { until_margin, full };
+
 [[nodiscard]] std::optional<Centre> find_centre(const Dual& dual, const Face& face, Solver& solver,
-                                                double tolerance);
+                                                Effort effort);
 
 }  // namespace tightbound::pep::proofs

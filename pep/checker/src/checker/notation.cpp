@@ -271,8 +271,9 @@ std::vector<std::string> Notation::definitions() const {
 }
 
 std::string Notation::theorem(const std::optional<Number>& bound) const {
-  std::string text = bound ? "Theorem. In any real Hilbert space, suppose that\n"
-                           : "Theorem. For every number C there is an instance, in a Euclidean space, in which\n";
+  std::string text =
+      bound ? "Theorem. In any real Hilbert space, suppose that\n"
+            : "Theorem. For every number C there is an instance, in a Euclidean space, in which\n";
   for (const Function& function : statement_.functions) {
     std::vector<std::string> points;
     for (const Sample& sample : function.samples) {
