@@ -112,6 +112,7 @@ double Result::evaluate(const Scalar& scalar) const {
     sum += term.weight.to_double() * solution.unknowns[term.index];
   }
   std::vector<detail::Realization::Product> products;
+  products.reserve(expression.products.size());
   for (const detail::InnerProduct& product : expression.products) {
     products.push_back({detail::leaf_weights(solution, data->draft.statement, product.left),
                         detail::leaf_weights(solution, data->draft.statement, product.right),

@@ -44,7 +44,7 @@ void accumulate(std::shared_ptr<Expression>& sum, int sign, std::shared_ptr<Expr
 }
 
 Point combination(const Point& a, const Rational& weight_a, const Point& b, int weight_b) {
-  const auto& data = common_model(Access::data(a), Access::data(b));
+  const auto data = common_model(Access::data(a), Access::data(b));
   if (!data) {
     return {};
   }
@@ -55,8 +55,8 @@ Point combination(const Point& a, const Rational& weight_a, const Point& b, int 
 
 }  // namespace
 
-const std::shared_ptr<ModelData>& common_model(const std::shared_ptr<ModelData>& a,
-                                               const std::shared_ptr<ModelData>& b) {
+std::shared_ptr<ModelData> common_model(const std::shared_ptr<ModelData>& a,
+                                        const std::shared_ptr<ModelData>& b) {
   if (a && b && a != b) {
     throw std::invalid_argument(
         "points, scalars or functions of two different models cannot be combined");
@@ -164,7 +164,7 @@ Scalar& Scalar::operator*=(const Rational& factor) {
 }
 
 Scalar dot(const Point& a, const Point& b) {
-  const auto& data = detail::common_model(Access::data(a), Access::data(b));
+  const auto data = detail::common_model(Access::data(a), Access::data(b));
   if (!data) {
     return {};
   }

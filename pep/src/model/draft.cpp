@@ -28,6 +28,7 @@ void merge_like_terms(std::vector<Item>& items, Key key) {
 bool multiplies_gradients(const FunctionData& function) {
   return std::ranges::any_of(function.rules, [](const Rule& rule) {
     std::vector<bool> has_gradient;
+    has_gradient.reserve(rule.nodes.size());
     for (const Node& node : rule.nodes) {
       has_gradient.push_back(
           node.leaf == 1 || node.leaf == 3 ||
@@ -188,6 +189,7 @@ int Draft::query(int function, int point) {
     return add_member_sample(function, point, new_leaf(false, function));
   }
   std::vector<int> member_samples;
+  member_samples.reserve(data.summands.size());
   for (const Term& term : data.summands) {
     member_samples.push_back(query(term.index, point));
   }

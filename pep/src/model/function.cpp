@@ -94,7 +94,7 @@ std::vector<Sample> Function::samples() const {
 Model Function::model() const { return Access::model(model_); }
 
 Function operator+(const Function& a, const Function& b) {
-  const auto& data = detail::common_model(a.model_, b.model_);
+  const auto data = detail::common_model(a.model_, b.model_);
   const LockedFunction first(a);
   const LockedFunction second(b);
   return Access::function(data, first.draft().sum({{a.index_, 1}, {b.index_, 1}}));

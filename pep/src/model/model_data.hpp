@@ -90,8 +90,8 @@ class ModelData {
 };
 
 /// The model that both belong to; null stands for any. Throws if they differ.
-[[nodiscard]] const std::shared_ptr<ModelData>& common_model(const std::shared_ptr<ModelData>& a,
-                                                             const std::shared_ptr<ModelData>& b);
+[[nodiscard]] std::shared_ptr<ModelData> common_model(const std::shared_ptr<ModelData>& a,
+                                                      const std::shared_ptr<ModelData>& b);
 
 /// The way into the public handles.
 struct Access {

@@ -107,9 +107,9 @@ std::vector<SampleSquare> rule_squares(const Form& rule) {
 // Two nodes to add and two to subtract, after the latest of the four, which orders them in time.
 using NodeSum = std::array<int, 5>;
 
-void append_rule_squares(const Form& rule, const std::vector<SampleData>& samples,
-                         std::set<NodeSum>& sums) {
-  for (const auto& [point, gradient, is_step] : rule_squares(rule)) {
+void append_squares(const std::vector<SampleSquare>& squares,
+                    const std::vector<SampleData>& samples, std::set<NodeSum>& sums) {
+  for (const auto& [point, gradient, is_step] : squares) {
     for (std::size_t k = is_step ? 1 : 0; k < samples.size(); ++k) {
       NodeSum sum{0, point * samples[k].point, std::abs(gradient) * samples[k].gradient};
       if (is_step) {
@@ -153,10 +153,14 @@ std::vector<bool> find_squared(const Constraints& constraints, const Expansion& 
 
 std::vector<SparseVector> find_unsquared_directions(const Constraints& constraints,
                                                     const Expansion& expansion,
-                                                    const std::vector<int>& ranks) {
+                                                    const std::vector<int>& ranks,
+                                                    bool hold_points) {
   std::set<NodeSum> squares;
   for (const Family& family : constraints.families) {
-    append_rule_squares(family.form.form, constraints.samples(family), squares);
+    append_squares(rule_squares(family.form.form), constraints.samples(family), squares);
+    if (hold_points) {
+      append_squares({{1, 0, true}}, constraints.samples(family), squares);
+    }
   }
   constraints.for_each_form([&](const Form& form) {
     for (const FormProduct& product : form.products) {

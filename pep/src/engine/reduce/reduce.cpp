@@ -95,8 +95,11 @@ class Reducer {
   }
 
   // Tries the directions as coordinates, and keeps those that come out free.
-  void shift_unsquared_directions() {
-    auto directions = find_unsquared_directions(constraints_, expansion_, roles_);
+  void shift_unsquared_directions(bool hold_points) {
+    if (!frame_.reduction.shifts.empty()) {
+      return;
+    }
+    auto directions = find_unsquared_directions(constraints_, expansion_, roles_, hold_points);
     if (std::ranges::all_of(directions, &SparseVector::empty)) {
       return;
     }
@@ -166,7 +169,9 @@ Frame reduce(Constraints& constraints, const EngineOptions& options, double max_
   }
   reducer.pin_invariances();
   if (!options.plain_leaves && !options.keep_whole_gram) {
-    reducer.shift_unsquared_directions();
+    // After a projection, gradients can shift only if the normal vectors keep the points in place.
+    reducer.shift_unsquared_directions(true);
+    reducer.shift_unsquared_directions(false);
   }
   return reducer.finish(options.keep_whole_gram);
 }

@@ -30,10 +30,12 @@ namespace tightbound::pep::detail {
                                              const Expansion& expansion);
 
 /// The directions that change no vector which the model squares as a whole, each under the
-/// coordinate that it could replace. Those that are a single coordinate are left empty.
+/// coordinate that it could replace. Those that are a single coordinate are left empty. With
+/// `hold_points` they change no difference of sampled points either.
 [[nodiscard]] std::vector<SparseVector> find_unsquared_directions(const Constraints& constraints,
                                                                   const Expansion& expansion,
-                                                                  const std::vector<int>& ranks);
+                                                                  const std::vector<int>& ranks,
+                                                                  bool hold_points);
 
 /// A change of coordinates that makes the sampled vectors sparse, if there is a clear gain, and
 /// else an empty one. It never mixes free coordinates with the others.

@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "engine/tune.hpp"
-
 namespace tightbound::pep::detail {
 
 Budget::Budget(const Options& options)
@@ -70,14 +68,6 @@ sdp::Result Budget::run(const sdp::Problem& problem, sdp::Options options) {
   };
   sdp::Result result = sdp::solve(problem, options);
   iterations_ += result.iterations;
-  if (tune("ELOG", 0) > 0)
-    std::fprintf(stderr,
-                 "  sdp rows %d vars %d block %d dict %d: %s %.12g %.12g its %d %.2fs (at %.2f)\n",
-                 problem.row_count(), problem.variable_count(),
-                 problem.block_count() ? problem.block_size(0) : 0,
-                 problem.block_count() ? (int)problem.vectors(0).size() : 0,
-                 sdp::to_string(result.status).data(), result.primal_value, result.dual_value,
-                 result.iterations, result.seconds, started);
   return result;
 }
 

@@ -146,8 +146,10 @@ Outcome Search::iterate() {
     if (!has_settled) {
       set_.remove(round.idle);
     }
+    // A first bound is taken to have settled, unless its instance violates rows wholesale.
+    const bool is_close = budget_.rounds() > 1 || 8 * round.missing.size() < set_.all().size();
     grow(round);
-    if (has_settled && !round.is_zero) {
+    if (has_settled && is_close && !round.is_zero) {
       break_tie(round);
     }
   }

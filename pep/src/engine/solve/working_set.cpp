@@ -97,6 +97,7 @@ void WorkingSet::add_permanent() {
 
 void WorkingSet::add_start() {
   std::vector<Timeline> timelines;
+  timelines.reserve(constraints_.statement.functions.size());
   for (const FunctionData& function : constraints_.statement.functions) {
     timelines.emplace_back(constraints_.statement, function.samples);
   }
