@@ -99,12 +99,18 @@ void Search::check(Round& round, Relaxation& relaxation, const Aim& aim) {
   Survey state = survey(constraints_, frame_, witness.assignment, is_ray);
 
   if (!set_.is_complete() && !options_.only_start_rows) {
-    const bool has_prices = !is_ray && aim.kind == Aim::Kind::worst_case;
+    const bool has_prices = !is_ray && !round.is_zero && aim.kind == Aim::Kind::worst_case;
     const std::vector<double> allowances =
         set_.allowances(state, has_prices ? &round.dual : nullptr, state.least_measure + extra,
                         allowance_factor * tolerance);
     round.missing = set_.violated(state, allowances);
     round.idle = set_.idle(state, allowances);
+    // The solution of a nearly unbounded relaxation is so large that its rounding outweighs the
+    // value.
+    if (has_prices && round.status == Status::optimal && !set_.holds(state, allowances)) {
+      round.status = Status::inaccurate;
+      round.bound.reset();
+    }
     const auto lacks_variable = [&](const WorkingSet::Candidate& candidate) {
       return relaxation.lacks_variable_of(set_.all()[candidate.row]);
     };

@@ -201,7 +201,8 @@ std::vector<RowId> WorkingSet::rows() const {
 
 std::vector<double> WorkingSet::allowances(const Survey& survey, const DualSide* dual, double value,
                                            double tolerance) const {
-  constexpr double resolution = 1e-13;  // of a slack, relative to its terms
+  constexpr double resolution = 1e-13;   // of a slack, relative to its terms
+  constexpr double noise_ceiling = 100;  // in tolerances; past it, noise would hide real violations
   struct Statistics {
     double magnitude = 0;
     double noise = 0;  // the largest violation that the solver left
@@ -226,7 +227,8 @@ std::vector<double> WorkingSet::allowances(const Survey& survey, const DualSide*
     if (price > 0) {
       unit = std::min(unit, std::abs(value) / price);
     }
-    result.push_back(std::max({tolerance * unit, resolution * magnitude, 2 * noise}));
+    const double floor = std::max(resolution * magnitude, 2 * noise);
+    result.push_back(std::clamp(floor, tolerance * unit, noise_ceiling * tolerance * unit));
   }
   return result;
 }
