@@ -6,8 +6,7 @@
 #include <cmath>
 
 #include "cli/solving.hpp"
-#include "tightbound/pep/interpolation.hpp"
-#include "tightbound/pep/lower_bound.hpp"
+#include "tightbound/pep.hpp"
 
 namespace tightbound::paper {
 
@@ -55,6 +54,39 @@ void add_rate(Panel& panel, const std::string& measure, const std::string& rate,
   panel.series.insert(panel.series.end(), {computed, theory});
 }
 
+/// NoLips has many worst cases. Further conditions pick the paper's: the run makes no progress, f
+/// is symmetric about x*, and h - f has no kink there.
+pep::Method stalled_nolips(int N) {
+  const pep::Model model;
+  const auto [f, h] = pep::relatively_smooth_convex(model, 1);
+  const pep::Point best = f.minimizer();
+  const pep::Point start = model.point("x0");
+  model.initial_condition(bregman_divergence(h, best, start) <= N);
+  pep::Point x = start;
+  for (int k = 1; k <= N; ++k) {
+    x = pep::bregman_gradient_step(h, h.gradient(x), f.gradient(x), 1).point;
+    x.named(fmt::format("x{}", k));
+  }
+  model.measure(f(x) - f(best));
+  model.require(f(start) == f(x));
+  model.require(f.record(2 * best - start, -f.gradient(start)).value == f(start));
+  model.require(dot(h.gradient(best) - h.gradient(x) + f.gradient(x), best - start) == 0);
+  return {.model = model, .N = N};
+}
+
+/// A linear term in h changes nothing, and the paper leaves h - f flat about x*.
+void level_kernel(pep::Instance& instance) {
+  const auto& samples = instance.function("h").samples;
+  const double slope = std::ranges::find(samples, "x*", &pep::InstanceSample::point)->gradient[0];
+  for (pep::InstanceFunction& function : instance.functions) {
+    if (function.name == "f") continue;
+    for (pep::InstanceSample& sample : function.samples) {
+      sample.gradient[0] -= slope;
+      sample.value -= slope * sample.x[0];
+    }
+  }
+}
+
 /// f and h along the line, with the iterates marked on both. As in the paper, x0 is drawn at 0 and
 /// x* at 1, and h is lifted to lie above f.
 Panel pair_panel(const std::string& title, const pep::Oracle& f, const pep::Oracle& h,
@@ -99,7 +131,7 @@ std::vector<TableRow> nolips_table(const Settings& settings) {
 std::vector<Panel> level_figure() {
   constexpr double eta = 0.5;
   Vector levels;
-  for (int k = 0; k < 12; ++k) levels.push_back(0.05 + 0.2 * k);
+  for (int k = 1; k <= 8; ++k) levels.push_back(0.2 * k);
   std::vector<Panel> panels;
   for (const double mu : {0.0, 0.2}) {
     Panel panel{mu == 0 ? "‖x − x*‖∞, with η = 1/2" : "Its Moreau envelope, with μ = 0.2",
@@ -108,7 +140,7 @@ std::vector<Panel> level_figure() {
     panel.series = {
         pep::level_curves(pep::hard_objective(2, mu, eta), {-0.9, 3.9, -0.55, 3.05}, levels),
         {"start and minimiser", {0, 1 + eta}, {0, 1 + eta / 2}, Style::markers, 1, {"x0", "x*"}}};
-    panel.series[0].label = "levels 0.05, 0.25, …";
+    panel.series[0].label = "levels 0.2, 0.4, …";
     panels.push_back(panel);
   }
   return panels;
@@ -117,11 +149,13 @@ std::vector<Panel> level_figure() {
 std::vector<Panel> worst_case_figure(const Settings& settings) {
   constexpr int N = 3;
   const pep::InstanceResult found =
-      pep::find_instance(solve_to_optimum(pep::nolips({.N = N}), "NoLips", settings),
+      pep::find_instance(solve_to_optimum(stalled_nolips(N), "NoLips", settings),
                          {.keep_going = [] { return !cli::interrupted(); }});
   if (!found.instance) throw Inconclusive(found.failure);
-  const pep::Instance& instance = *found.instance;
+  pep::Instance instance = *found.instance;
   if (instance.dimension != 1) throw Inconclusive("no worst case of dimension 1 was found");
+
+  level_kernel(instance);
 
   std::vector<Vector> iterates;
   for (int k = 0; k <= N; ++k) iterates.push_back(instance.point(fmt::format("x{}", k)));
@@ -129,12 +163,13 @@ std::vector<Panel> worst_case_figure(const Settings& settings) {
   const double minimizer = instance.point("x*")[0];
   const double unit = std::pow(minimizer - origin, 2);
 
-  // The slope of f is 1/N where the paper's is 1, so this is its smoothing of 0.1.
-  const auto [f, h] = pep::smooth_pair(instance, 0.1 * N * unit, 0.1 / (N * unit));
-  const Vector start = h.mirror(instance.function("h").samples.front().gradient);
+  const auto [f, h] = pep::smooth_pair(instance, 0.1 * unit, 0.2 / unit);
+  const auto& samples = instance.function("h").samples;
+  const Vector start =
+      h.mirror(std::ranges::find(samples, "x0", &pep::InstanceSample::point)->gradient);
   return {pair_panel("The limiting worst case, N = 3", *pep::interpolate(instance, "f"),
                      *pep::interpolate(instance, "h"), iterates, origin, minimizer),
-          pair_panel("Smoothed, and NoLips run on it", f, h.oracle,
+          pair_panel("Smoothed with μ = 0.1, and NoLips run on it", f, h.oracle,
                      pep::run_nolips(f, h, start, 1, N), origin, minimizer)};
 }
 
@@ -144,7 +179,7 @@ std::vector<Panel> rate_figure(const Settings& settings) {
   add_rate(
       nolips, "f(xN) − f*", "1/N", 1, [](int N) { return pep::nolips({.N = N}); }, settings);
   add_rate(
-      nolips, "least D(xk−1, xk)", "2/(N(N − 1))", 2,
+      nolips, "least D(xₖ₋₁, xₖ)", "2/(N(N − 1))", 2,
       [](int N) { return pep::nolips({.N = N, .metric = Metric::divergence}); }, settings);
   Panel iga{"IGA", "iterations N", "worst case over D(x*, x0) + f(x0) − f*", {}, true};
   add_rate(

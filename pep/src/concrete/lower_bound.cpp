@@ -71,10 +71,12 @@ class HardPair {
     const auto fits_in_ball = [&](double threshold) {
       double norm = 0;
       for (std::size_t i = 0; i < y.size(); ++i) {
-        x[i] = coordinate(i, y[i], threshold);
-        norm += std::max(excess(i, x[i]) - threshold, 0.0);
+        x[i] = d_inverse(y[i]);  // where f takes no part, y = 0 gives exactly 0
+        if (excess(i, x[i]) <= threshold) continue;
+        x[i] = beyond_threshold(i, y[i], threshold);
+        norm += std::abs(y[i] - d_slope(x[i]));
       }
-      return norm <= mu_;
+      return norm <= 1;
     };
     if (!fits_in_ball(-1)) fits_in_ball(detail::first_where(-1, idle, fits_in_ball));
     return x;
@@ -97,12 +99,11 @@ class HardPair {
     return y - 1 > mu_ * mu_ ? (y - 1) / mu_ : y * mu_ / (1 + mu_ * mu_);
   }
 
-  /// Solves for one coordinate. Where f takes no part, y = 0 gives exactly 0.
-  [[nodiscard]] double coordinate(std::size_t i, double y, double threshold) const {
-    const double alone = d_inverse(y);
-    if (excess(i, alone) <= threshold) return alone;
-    // Here f's slope is (x - edge) / mu, and d's is one of two lines.
-    const double edge = side(i, alone) < 0 ? offsets_[i] - threshold : 2 + offsets_[i] + threshold;
+  /// Solves for a coordinate in which f has the slope (x - edge) / mu. That of d is one of two
+  /// lines.
+  [[nodiscard]] double beyond_threshold(std::size_t i, double y, double threshold) const {
+    const double edge =
+        side(i, d_inverse(y)) < 0 ? offsets_[i] - threshold : 2 + offsets_[i] + threshold;
     const double on_steep_line = (edge + mu_ * y) / (2 + mu_ * mu_);
     return on_steep_line <= mu_ ? on_steep_line : (edge + mu_ * (y - 1)) / (1 + mu_ * mu_);
   }

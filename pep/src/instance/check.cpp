@@ -84,11 +84,16 @@ std::vector<double> Judge::units(const Evaluated& at) const {
 Verdict Judge::operator()(const Candidate& candidate) const {
   const Evaluated at = constraints_.evaluate(candidate);
   Verdict verdict{constraints_.least_measure(at)};
+  // Near a supremum that is not attained some vectors are very long. Rounding their products may
+  // then use up the tolerance even in a constraint whose terms are small.
+  const double longest = at.nodes.colwise().norm().maxCoeff();
+  const double least_unit =
+      std::clamp(longest > 1e3 ? 1e-7 * longest * longest : 0, least_unit_, 1.0);
   double gain = 0;
   for (const Family& family : constraints_.families()) {
     const Findings found = examine(family, at);
     const double rounding = 1e-11 * std::min(found.size, class_scale_);
-    const double allowed = tolerance_ * std::clamp(found.size, least_unit_, most_unit_) + rounding;
+    const double allowed = tolerance_ * std::clamp(found.size, least_unit, most_unit_) + rounding;
     verdict.max_violation = std::max(verdict.max_violation, found.violation);
     verdict.infeasibility = std::max(verdict.infeasibility, found.violation / allowed);
     gain += found.gain;

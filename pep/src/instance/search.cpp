@@ -109,7 +109,7 @@ bool Search::offer_trimmed(const Candidate& candidate) {
 Candidate Search::offer_solution(const Solution& solution) {
   Candidate guide = leading_factor(solution, 1e-8);
   bool holds = offer_trimmed(guide);
-  for (const double floor : {1e-10, 1e-13}) {
+  for (const double floor : {1e-7, 4e-7, 1e-10, 1e-13}) {
     holds = holds || (!budget_.stopped() && offer_trimmed(leading_factor(solution, floor)));
   }
   if (!best_) {

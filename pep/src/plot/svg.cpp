@@ -10,6 +10,7 @@
 #include <stdexcept>
 
 #include "plot/axis.hpp"
+#include "plot/series.hpp"
 #include "plot/svg_text.hpp"
 #include "tightbound/pep/plot.hpp"
 
@@ -18,6 +19,7 @@ namespace tightbound::pep {
 namespace {
 
 using detail::Axis;
+using detail::check_series;
 using detail::svg_text;
 using detail::text_width;
 using Style = Series::Style;
@@ -35,15 +37,6 @@ constexpr double kLineHeight = 18;
 /// Okabe and Ito's colours, which stay apart for colour-blind readers, and a grey.
 constexpr std::array<const char*, 7> kPalette{"#0072b2", "#d55e00", "#009e73", "#000000",
                                               "#cc79a7", "#e69f00", "#8c8c8c"};
-
-void check_series(const Series& series) {
-  if (series.y.size() != series.x.size() ||
-      (!series.notes.empty() && series.notes.size() != series.x.size())) {
-    throw std::invalid_argument(fmt::format("the series '{}' has {} x, {} y and {} notes",
-                                            series.label, series.x.size(), series.y.size(),
-                                            series.notes.size()));
-  }
-}
 
 bool is_drawn(const Panel& panel, const Series& series, std::size_t k) {
   return std::isfinite(series.x[k]) && std::isfinite(series.y[k]) &&
@@ -155,10 +148,21 @@ class PanelDrawing {
       const double y = row(series.y[k]);
       const bool joined = k > 0 && is_drawn(panel_, series, k - 1);
       path += fmt::format("{}{:.2f} {:.2f}", joined ? 'L' : 'M', x, y);
+      if (joined && series.style != Style::thin) {
+        trace_line(column(series.x[k - 1]), row(series.y[k - 1]), x, y);
+      }
       markers += svg_marker(x, y, series.style, color(index), series.x.size() > 40 ? 2 : 3.2);
       if (!series.notes.empty() && !series.notes[k].empty()) add_note(x, y, series.notes[k]);
     }
     svg_ += svg_stroke(path, series.style, color(index)) + markers;
+  }
+
+  void trace_line(double from_x, double from_y, double x, double y) {
+    const int steps = 1 + static_cast<int>(std::hypot(x - from_x, y - from_y) / 2);
+    for (int k = 0; k < steps; ++k) {
+      const double t = static_cast<double>(k) / steps;
+      ink_.emplace_back(std::lerp(from_x, x, t), std::lerp(from_y, y, t));
+    }
   }
 
   void add_note(double x, double y, const std::string& name) {
@@ -171,28 +175,37 @@ class PanelDrawing {
     }
   }
 
-  /// Each note takes the first free corner of its point; the two ends of a run choose first.
+  /// Each note takes the free corner of its point that the lines cross least. The two ends of a run
+  /// choose first.
   void draw_notes() {
     if (notes_.size() > 2) std::rotate(notes_.begin(), notes_.end() - 2, notes_.end());
     std::vector<Box> taken;
-    for (const Note& note : notes_)
-      taken.push_back({note.x - 2, note.y - 2, note.x + 2, note.y + 2});
+    for (const auto& [x, y, names] : notes_) taken.push_back({x - 4.9, y - 4.9, x + 4.9, y + 4.9});
     for (const auto& [x, y, names] : notes_) {
       const std::string text = names.size() > 3 ? names.front() + ", …, " + names.back()
                                                 : fmt::format("{}", fmt::join(names, ", "));
       const double width = std::min(text_width(text, kFontSize - 1), kFrameWidth / 2 - 8);
-      for (const auto& [left, top] : {std::pair{x + 5, y - 17},
-                                      {x - 5 - width, y + 5},
-                                      {x - 5 - width, y - 17},
-                                      {x + 5, y + 5}}) {
-        const Box box{left, top, left + width, top + kFontSize};
-        if (!is_free(box, taken)) continue;
-        taken.push_back({box.left - 3, box.top - 1, box.right + 3, box.bottom + 1});
-        svg_ += svg_text(left > x ? box.left : box.right, box.bottom - 2, text, kFontSize - 1,
-                         left > x ? "start" : "end", width);
-        break;
+      std::vector<Box> corners;
+      for (const double top : {y - 15, y + 3}) {
+        for (const double left : {x + 5, x - 5 - width}) {
+          const Box box{left, top, left + width, top + kFontSize};
+          if (is_free(box, taken)) corners.push_back(box);
+        }
       }
+      if (corners.empty()) continue;
+      const Box box =
+          std::ranges::min(corners, {}, [&](const Box& corner) { return ink_in(corner); });
+      taken.push_back({box.left - 3, box.top - 1, box.right + 3, box.bottom + 1});
+      svg_ += svg_text(box.left > x ? box.left : box.right, box.bottom - 2, text, kFontSize - 1,
+                       box.left > x ? "start" : "end", width);
     }
+  }
+
+  [[nodiscard]] std::ptrdiff_t ink_in(const Box& box) const {
+    return std::ranges::count_if(ink_, [&](const auto& point) {
+      return box.left < point.first && point.first < box.right && box.top < point.second &&
+             point.second < box.bottom;
+    });
   }
 
   static bool is_free(const Box& box, const std::vector<Box>& taken) {
@@ -213,7 +226,7 @@ class PanelDrawing {
       const Series& series = panel_.series[index];
       if (series.label.empty()) continue;
       const double width = kSwatch + 6 + text_width(series.label, kFontSize);
-      if (x > kFrameLeft && x + width > kPanelWidth) {
+      if (x > kFrameLeft && x + width > kPanelWidth - 6) {
         x = kFrameLeft;
         y += kLineHeight;
       }
@@ -230,16 +243,10 @@ class PanelDrawing {
   Axis x_;
   Axis y_;
   std::vector<Note> notes_;
+  std::vector<std::pair<double, double>> ink_;  // points along the bold lines
   std::string svg_;
   double height_ = kFrameBottom + 48;
 };
-
-std::string csv_text(const std::string& text) {
-  if (text.find_first_of(",\"\r\n") == std::string::npos) return text;
-  std::string quoted = "\"";
-  for (const char character : text) quoted.append(character == '"' ? 2 : 1, character);
-  return quoted + '"';
-}
 
 }  // namespace
 
@@ -264,46 +271,6 @@ std::string to_svg(const std::vector<Panel>& panels, const std::string& title) {
 {2}</svg>
 )",
       width, bottom, body);
-}
-
-std::string to_csv(const std::vector<Panel>& panels) {
-  std::string csv = "panel,series,x,y,note\n";
-  for (const Panel& panel : panels) {
-    for (const Series& series : panel.series) {
-      check_series(series);
-      for (std::size_t k = 0; k < series.x.size(); ++k) {
-        const bool gap = !std::isfinite(series.x[k]) || !std::isfinite(series.y[k]);
-        csv += fmt::format("{},{},{},{}\n", csv_text(panel.title), csv_text(series.label),
-                           gap ? "," : fmt::format("{},{}", series.x[k], series.y[k]),
-                           series.notes.empty() ? "" : csv_text(series.notes[k]));
-      }
-    }
-  }
-  return csv;
-}
-
-std::string plot_rate(const std::vector<int>& N, const Vector& values, const Vector& theory,
-                      const std::string& title) {
-  const Vector steps(N.begin(), N.end());
-  const auto sorted = [&](Series series) {
-    check_series(series);
-    std::vector<std::pair<double, double>> points;
-    for (std::size_t k = 0; k < N.size(); ++k) points.emplace_back(series.x[k], series.y[k]);
-    std::ranges::stable_sort(points, {}, &std::pair<double, double>::first);
-    for (std::size_t k = 0; k < N.size(); ++k) std::tie(series.x[k], series.y[k]) = points[k];
-    return series;
-  };
-  const auto is_finite = [](double value) { return std::isfinite(value); };
-  Panel panel{title, "iterations N", "worst case"};
-  panel.log_log = std::ranges::none_of(values, [](double value) { return value <= 0; });
-  panel.series.push_back(sorted({"computed worst case", steps, values, Style::line_and_markers}));
-  if (std::ranges::any_of(theory, is_finite)) {
-    panel.series.push_back(sorted({"theory", steps, theory, Style::dashed}));
-  }
-  if (const auto missing = values.size() - std::ranges::count_if(values, is_finite); missing > 0) {
-    panel.x_label += fmt::format(" (no finite value for {} of {})", missing, values.size());
-  }
-  return to_svg({panel});
 }
 
 }  // namespace tightbound::pep
