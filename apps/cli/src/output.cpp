@@ -84,6 +84,12 @@ Value::Value(double value) {
   if (std::isfinite(value)) data = value;
 }
 
+Value::Value() = default;
+Value::Value(bool value) : data(value) {}
+Value::Value(const char* text) : data(std::string(text)) {}
+Value::Value(std::string_view text) : data(std::string(text)) {}
+Value::Value(std::string text) : data(std::move(text)) {}
+Value::Value(std::vector<double> numbers) : data(std::move(numbers)) {}
 Value::Value(std::vector<Record> records) : data(std::move(records)) {}
 
 Printer::Printer(Format format, std::vector<Column> columns)

@@ -26,24 +26,31 @@ struct Value {
                std::vector<Record>>
       data;
 
-  Value() = default;
-  Value(bool value) : data(value) {}
+  // Constructors are defined where Field is complete.
+  Value();
+  Value(bool value);
   template <std::integral Integer>
-  Value(Integer value) : data(static_cast<std::int64_t>(value)) {}
+  Value(Integer value);
   Value(double value);
-  Value(const char* text) : data(std::string(text)) {}
-  Value(std::string_view text) : data(std::string(text)) {}
-  Value(std::string text) : data(std::move(text)) {}
-  Value(std::vector<double> numbers) : data(std::move(numbers)) {}
+  Value(const char* text);
+  Value(std::string_view text);
+  Value(std::string text);
+  Value(std::vector<double> numbers);
   Value(std::vector<Record> records);
   template <class T>
-  Value(const std::optional<T>& value) : Value(value ? Value(*value) : Value()) {}
+  Value(const std::optional<T>& value);
 };
 
 struct Field {
   std::string key;
   Value value;
 };
+
+template <std::integral Integer>
+Value::Value(Integer value) : data(static_cast<std::int64_t>(value)) {}
+
+template <class T>
+Value::Value(const std::optional<T>& value) : Value(value ? Value(*value) : Value()) {}
 
 /// A column of the table for people. Its width is fixed, so that rows print as they are ready.
 struct Column {
