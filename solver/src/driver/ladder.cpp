@@ -98,7 +98,16 @@ class Ladder {
         !search_.is_strictly_feasible(formulation.presolved.program)) {
       answer.excess = 2;
     }
+    if (formulation.is_far_out && !is_limit_of_best(answer)) return;
     if (answer.holds() || !(best_.excess < answer.excess)) best_ = std::move(answer);
+  }
+
+  /// A direction that only nearly recedes gives the face of another problem. So the answer must be
+  /// what the earlier runs were approaching.
+  [[nodiscard]] bool is_limit_of_best(const Answer& answer) const {
+    const double distance = std::abs(answer.audit.dual_value - best_.audit.dual_value);
+    return answer.claim == Claim::solution && best_.claim == Claim::solution &&
+           distance <= std::min(10 * best_.value_error, 1e-4 * std::abs(answer.audit.dual_value));
   }
 
   /// A supremum that is only approached at infinity is attained once that direction is set free.

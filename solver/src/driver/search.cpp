@@ -183,6 +183,7 @@ Answer Search::audited(const Formulation& formulation, const Candidate& candidat
                 0,
                 candidate.is_provisional,
                 candidate.measures.primal_size};
+  answer.value_error = candidate.measures.value_error;
   formulation.presolved.undo(answer.point);
   answer.audit = auditor_.audit(answer.point);
   Audit& audit = answer.audit;

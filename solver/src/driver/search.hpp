@@ -24,6 +24,8 @@ struct Answer {
   bool is_provisional = false;
   /// The largest magnitude in the primal solution, in equilibrated units.
   double primal_size = 0;
+  /// The method's own estimate of the value's error.
+  double value_error = 0;
   /// Whether a block had to grow hugely, out of the presolved program, to become PSD.
   bool is_limit = false;
 
