@@ -20,8 +20,8 @@ bool is_word_character(char c) {
 
 std::string summing_words(const Outline& outline) {
   return std::string(
-             "Multiply the slack of each line (its greater side less its lesser) by its "
-             "weight, and add them up") +
+             "Multiply the slack of each line by its weight: its greater side less its lesser, or\n"
+             "in an equation the left less the right. Add them up") +
          (outline.squares.empty() ? ":" : " with the squares:");
 }
 

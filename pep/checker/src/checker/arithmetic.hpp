@@ -26,6 +26,9 @@ class Meter {
   void work(std::initializer_list<std::uint64_t> factors);
   void store(std::uint64_t count, std::uint64_t words_each);
 
+  /// Charges one operation on a number of that many words, which must not be too many.
+  void charge_for_size(std::uint64_t size);
+
   /// sum += a * b.
   void add_product(Number& sum, const Number& a, const Number& b);
   /// multiple = lcm(multiple, x).
@@ -40,8 +43,6 @@ class Meter {
   }
 
  private:
-  void charge_for_size(std::uint64_t size);
-
   std::uint64_t steps_left_;
   std::uint64_t words_left_;
 };

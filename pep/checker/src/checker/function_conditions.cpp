@@ -103,8 +103,10 @@ Constraint quadratic_value(const Site& at) {
 Constraint quadratic_spectrum(const Site& at) {
   at.require_stationary(0);
   return at.matrix(at.count() - 1, [&](int i, int j) {
-    const Combination lower = at.g(i + 1) - at["mu"] * at.dx(i + 1, 0);
-    return dot(lower, at.has("L") ? at["L"] * at.dx(j + 1, 0) - at.g(j + 1) : at.dx(j + 1, 0));
+    const Combination u = at.dx(i + 1, 0);
+    const Combination w = at.dx(j + 1, 0);
+    return (at["L"] + at["mu"]) * dot(at.g(i + 1), w) - dot(at.g(i + 1), at.g(j + 1)) -
+           at["mu"] * at["L"] * dot(u, w);
   });
 }
 

@@ -198,7 +198,8 @@ std::string Notation::constraint(const Constraint& constraint) const {
   }
   Expression rest = -1 * slack;
   rest.constant = 0;
-  return expression(rest) + (is_equation ? " = " : " <= ") + expression(constant(slack.constant));
+  const std::string limit = expression(constant(slack.constant));
+  return is_equation ? limit + " = " + expression(rest) : expression(rest) + " <= " + limit;
 }
 
 std::string Notation::measure() const {

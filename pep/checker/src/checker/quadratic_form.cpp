@@ -45,6 +45,7 @@ Definitions::Definitions(const std::vector<Vector>& vectors, Meter& meter) {
       norm[v] += abs(term.weight.get_num()) * norm[term.index] / term.weight.get_den() + 1;
     }
     cost_ += 2 * words(definition.divisor);
+    meter.charge_for_size(words(norm[v]));
     growth_words_ = std::max(growth_words_, words(norm[v]));
     meter.store(1, words(chain[v]) + words(norm[v]));
     meter.include_factor(denominator_, chain[v]);
