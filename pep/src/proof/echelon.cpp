@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <ranges>
 
 namespace tightbound::pep::proofs {
 
@@ -74,12 +75,12 @@ void Echelon::add(const Equation& equation, int place) {
 }
 
 void Echelon::complete(std::vector<Number>& values) const {
-  for (auto solved = solved_.rbegin(); solved != solved_.rend(); ++solved) {
-    Number value = solved->constant;
-    for (const Term& term : solved->terms) {
+  for (const Solved& solved : std::views::reverse(solved_)) {
+    Number value = solved.constant;
+    for (const Term& term : solved.terms) {
       value += term.weight * values[term.index];
     }
-    values[solved->variable] = std::move(value);
+    values[solved.variable] = std::move(value);
   }
 }
 

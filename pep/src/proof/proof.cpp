@@ -32,8 +32,8 @@ std::optional<Argument> checked_snap(const Dual& dual, const Sketch& sketch) {
         checker::check(to_json(as_document(dual, *argument))).valid) {
       return argument;
     }
-  } catch (
-      const std::invalid_argument&) {  // NOLINT(bugprone-empty-catch): over the format's limits
+  } catch (const std::invalid_argument&) {
+    return std::nullopt;  // it is over the format's limits
   }
   return std::nullopt;
 }

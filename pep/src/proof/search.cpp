@@ -86,6 +86,7 @@ class FaceProblem {
     const auto [place, is_new] = dictionary_.try_emplace(key);
     if (is_new) {
       std::vector<sdp::Entry> entries;
+      entries.reserve(key.size());
       for (const auto& [index, value] : key) {
         entries.push_back({index, value});
       }

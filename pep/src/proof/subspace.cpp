@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <ranges>
 
 namespace tightbound::pep::proofs {
 
@@ -35,15 +36,15 @@ Combination Kernel::lift(const Combination& form) const {
     known[term.index] = term.weight;
   }
   Combination result = form;
-  for (auto vector = vectors.rbegin(); vector != vectors.rend(); ++vector) {
+  for (const Combination& vector : std::views::reverse(vectors)) {
     Number sum;
-    for (const Term& term : *vector) {
+    for (const Term& term : vector) {
       if (const auto found = known.find(term.index); found != known.end()) {
         sum -= term.weight * found->second;
       }
     }
     if (sum != 0) {
-      result.push_back({vector->front().index, sum / vector->front().weight});
+      result.push_back({vector.front().index, sum / vector.front().weight});
       known[result.back().index] = result.back().weight;
     }
   }

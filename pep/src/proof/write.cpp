@@ -83,6 +83,7 @@ std::string json_vector(const checker::Vector& vector) {
 
 std::string json_function(const checker::Function& function) {
   std::vector<std::pair<std::string, std::string>> parameters;
+  parameters.reserve(function.parameters.size());
   for (const auto& [name, value] : function.parameters) {
     parameters.emplace_back(name, json_number(value));
   }

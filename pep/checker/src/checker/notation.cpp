@@ -204,6 +204,7 @@ std::string Notation::constraint(const Constraint& constraint) const {
 
 std::string Notation::measure() const {
   std::vector<std::string> measures;
+  measures.reserve(statement_.measures.size());
   for (const Expression& measure : statement_.measures) {
     measures.push_back(expression(measure));
   }
@@ -221,6 +222,7 @@ std::string Notation::parameter(const Function& function, const std::string& nam
   }
   if (name == "L#") {
     std::vector<std::string> constants;
+    constants.reserve(function.parameters.size());
     for (std::size_t k = 0; k < function.parameters.size(); ++k) {
       constants.push_back(write_(function.parameters.at("L" + std::to_string(k))));
     }
@@ -277,6 +279,7 @@ std::string Notation::theorem(const std::optional<Number>& bound) const {
             : "Theorem. For every number C there is an instance, in a Euclidean space, in which\n";
   for (const Function& function : statement_.functions) {
     std::vector<std::string> points;
+    points.reserve(function.samples.size());
     for (const Sample& sample : function.samples) {
       points.push_back(vector_names_[sample.point]);
     }

@@ -69,10 +69,11 @@ void Definitions::multiply_transposed(Column& u) const {
   for (mpz_class& entry : u) {
     entry *= denominator_;
   }
-  for (auto definition = definitions_.rbegin(); definition != definitions_.rend(); ++definition) {
-    mpz_class& share = u[definition->vector];
-    divide_exactly(share, definition->divisor);
-    for (const auto& [index, weight] : definition->terms) {
+  for (std::size_t k = definitions_.size(); k-- > 0;) {
+    const Definition& definition = definitions_[k];
+    mpz_class& share = u[definition.vector];
+    divide_exactly(share, definition.divisor);
+    for (const auto& [index, weight] : definition.terms) {
       add_integer_product(u[index], weight, share);
     }
     share = 0;
