@@ -191,7 +191,7 @@ TEST_CASE("every ready-made method yields an instance, a file and a plot", "[slo
   for (const MethodInfo& info : list_methods()) {
     CAPTURE(info.name);
     const Result result = solve(build_method(info.name).model);
-    const InstanceResult found = find_instance(result, {.time_limit = 1});
+    const InstanceResult found = find_instance(result, {.reduce_dimension = false});
     INFO(found.failure);
     REQUIRE(found.instance);
     const Instance instance = instance_from_json(to_json(*found.instance));

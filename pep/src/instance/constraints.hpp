@@ -38,9 +38,9 @@ struct Formula {
   std::vector<Product> products;
 
   explicit Formula(const Expression& expression);
-  [[nodiscard]] double value(const Matrix& nodes, const Column& unknowns) const;
+  [[nodiscard]] double value(const Matrix& nodes, const Column& at) const;
   /// Its largest term.
-  [[nodiscard]] double size(const Matrix& nodes, const Column& unknowns) const;
+  [[nodiscard]] double size(const Matrix& nodes, const Column& at) const;
 };
 
 /// A Rule as constant + values . (f_i, f_j) + the quadratic form in (x_i, g_i, x_j, g_j).

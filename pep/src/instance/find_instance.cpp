@@ -31,6 +31,13 @@ class BlasThreads {
   int before_ = omp_get_max_threads();
 };
 
+/// Of a point's names, an iterate's comes first.
+const std::string& shown_name(const detail::Node& node) {
+  const auto iterate = std::ranges::find_if(
+      node.names, [](const std::string& name) { return name.starts_with('x'); });
+  return iterate == node.names.end() ? node.names.front() : *iterate;
+}
+
 Instance instance_at(const Statement& statement, const Evaluated& at) {
   const auto vector = [&](int node) {
     return Vector(at.nodes.col(node).begin(), at.nodes.col(node).end());
@@ -49,7 +56,7 @@ Instance instance_at(const Statement& statement, const Evaluated& at) {
     }
     for (int k = 0; k < std::ssize(data.samples); ++k) {
       const detail::SampleData& sample = data.samples[k];
-      function.samples.push_back({statement.nodes[sample.point].names.front(), vector(sample.point),
+      function.samples.push_back({shown_name(statement.nodes[sample.point]), vector(sample.point),
                                   vector(sample.gradient), at.values[index][k]});
     }
     instance.functions.push_back(std::move(function));

@@ -176,7 +176,8 @@ Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
     double after = before;
     double length = 1;
     if (dense::solve_shifted(hessian, shift, step)) {
-      for (; length > 1e-3; length /= 3) {
+      for (int cuts = 0; cuts < 7; ++cuts) {
+        length = std::pow(3, -cuts);
         Candidate trial = moved(candidate, length * step, units);
         apply_substitutions(solution_.reduction, trial.leaves);
         Evaluated at_trial = constraints_.evaluate(trial);
@@ -190,7 +191,7 @@ Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
     }
     damping = after == before ? damping * 30 : (length == 1 ? damping / 3 : damping * 3);
     damping = std::max(damping, 1e-8);
-    caution = std::clamp(length == 1 ? caution / 1.5 : caution * 4, 1e-5, 0.3);
+    caution = std::clamp(after < before && length == 1 ? caution / 1.5 : caution * 4, 1e-5, 0.3);
     history.push_back(after);
     if (std::ssize(history) > kPolishPatience &&
         after > history.end()[-1 - kPolishPatience] * 2 / 3) {

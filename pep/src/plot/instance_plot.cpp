@@ -59,11 +59,11 @@ void add_samples(Panel& panel, const InstanceFunction& function, Series::Style s
   }
 }
 
-Panel titled_panel(const InstanceFunction& function, std::string x_label, std::string y_label) {
+Panel titled_panel(const InstanceFunction& function, const std::string& x_label,
+                   const std::string& y_label) {
   std::string kind = function.class_name;
   std::ranges::replace(kind, '_', ' ');
-  return {kind.empty() ? function.name : function.name + " (" + kind + ")", std::move(x_label),
-          std::move(y_label)};
+  return {kind.empty() ? function.name : function.name + " (" + kind + ")", x_label, y_label};
 }
 
 /// The span of all points along a direction.
@@ -157,9 +157,8 @@ Series plane_curves(const Oracle& oracle, const std::array<double, 4>& box) {
   if (!(high - low > 1e-9 * std::abs(high))) return {};
   const double step = detail::round_step((high - low) / 22);
   Vector levels;
-  for (double k = std::floor(low / step) + 1; k * step < high; ++k) {
-    if (k * step > low + step / 100) levels.push_back(k * step);
-  }
+  const double first = step * std::ceil(low / step + 0.01);
+  for (int k = 0; first + k * step < high; ++k) levels.push_back(first + k * step);
   Series curves = level_curves(oracle, box, levels);
   curves.label = fmt::format("levels, {:g} apart", step);
   return curves;
