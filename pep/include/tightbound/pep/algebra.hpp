@@ -55,8 +55,8 @@ class Scalar {
   /// A constant, which goes with any model.
   Scalar(const Rational& constant = {});
   template <class Number>
-    requires std::integral<Number> || std::floating_point<Number>
-  Scalar(Number constant) : Scalar(Rational(constant)) {}
+  requires std::integral<Number> || std::floating_point<Number> Scalar(Number constant)
+      : Scalar(Rational(constant)) {}
 
   Scalar& operator+=(const Scalar& other);
   Scalar& operator-=(const Scalar& other);

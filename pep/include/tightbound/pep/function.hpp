@@ -61,7 +61,8 @@ class Function {
   int index_ = 0;
 };
 
-/// D_h(x, y) = h(x) - h(y) - <h'(y), x - y>, with the gradient already sampled at y if there is one.
+/// D_h(x, y) = h(x) - h(y) - <h'(y), x - y>, with the gradient already sampled at y if there is
+/// one.
 [[nodiscard]] Scalar bregman_divergence(const Function& h, const Point& x, const Point& y);
 
 }  // namespace tightbound::pep
