@@ -86,6 +86,7 @@ struct CheckedSolution {
   CheckedSolution(const sdp::SdpaFile& file, const std::string& path)
       : problem(file.problem), x(problem.row_count()), z(problem), y(problem) {
     std::vector<int> first;
+    first.reserve(file.block_sizes.size());
     int psd = 0;
     int scalar = problem.block_count();
     for (const int size : file.block_sizes) {
