@@ -67,10 +67,10 @@ def test_operators_mean_what_they_do_on_paper():
         (lambda x: x / 0, ValueError, "zero"),
         (lambda x: x**3, ValueError, "power"),
         (lambda x: 1 + x, TypeError, "unsupported"),
-        (lambda x: "2" * x, TypeError, ""),
+        (lambda x: "2" * x, TypeError, "multiply"),
         (lambda x: x**2 * x**2, TypeError, "unsupported"),
         (lambda x: 0 <= x**2 <= 1, TypeError, "two constraints"),
-        (lambda x: tb.Model().require(None), TypeError, ""),
+        (lambda x: tb.Model().require(None), TypeError, "incompatible"),
         (lambda x: tb.Model().require_psd([[1, 2]]), ValueError, "square"),
         (lambda x: tb.solve(tb.Model()), ValueError, "measure"),
         (lambda x: tb.solve(x), TypeError, "Model"),
@@ -80,7 +80,7 @@ def test_operators_mean_what_they_do_on_paper():
         (lambda x: tb.nolips(0), ValueError, "N"),
         (lambda x: tb.nolips(1, metric="gap"), ValueError, "'divergence'"),
         (lambda x: tb.build_method("gradient-decent"), ValueError, "gradient-descent"),
-        (lambda x: tb.Result(), TypeError, ""),
+        (lambda x: tb.Result(), TypeError, "constructor"),
     ],
 )
 def test_bad_input_raises(action, error, text):
