@@ -14,6 +14,9 @@ constexpr double finest_tolerance = 1e-13;
 constexpr double completion_tolerance_factor = 1e-3;
 // A small penalty pins its point down only as the gap falls far below it.
 constexpr double tie_tolerance_factor = 1e-2;
+// In a large relaxation, two more iterations are cheaper than a round spent on the solver's noise.
+constexpr int many_rows = 1500;
+constexpr double partial_tolerance_factor = 0.05;
 // Rows that are tight but left out inherit the errors of several rows that are in.
 constexpr double allowance_factor = 10;
 // A solution that the solver accepts, yet violates the model by this many tolerances relative to
@@ -60,6 +63,9 @@ sdp::Result Search::solve_sdp(const sdp::Problem& problem, const Aim& aim) {
     if (result.status != Status::inaccurate) {
       return result;
     }
+  }
+  if (!set_.is_complete() && !options_.only_start_rows && problem.row_count() >= many_rows) {
+    return budget_.polish(problem, partial_tolerance_factor * tolerance);
   }
   return budget_.solve(problem, tolerance);
 }
