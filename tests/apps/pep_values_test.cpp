@@ -72,8 +72,8 @@ TEST_CASE("pep-run takes parameters, and -N") {
 }
 
 TEST_CASE("--all-constraints uses every pair and finds the same value") {
-  const auto few = solved_row("pep-iga -N 14");
-  const auto all = solved_row("pep-iga -N 14 --all-constraints");
+  const auto few = solved_row("pep-iga -N 18");
+  const auto all = solved_row("pep-iga -N 18 --all-constraints");
   CHECK(few.at("constraints_used") < all.at("constraints_used"));
   CHECK(few.at("constraints") == all.at("constraints"));
   CHECK(number_at(few, "value") == Approx(number_at(all, "value")).epsilon(1e-7));

@@ -156,9 +156,11 @@ Search::Candidate Search::appraise(const Structure& structure, const Measures& m
   }
   best.excess = std::max(infeasibility, measures.value_error / best.allowed_value_error);
   best.distance = best.excess;
-  if (best.excess > 1 && value <= 10 * measures.value_error + kEpsilon<Real>) {
+  // What doubles would take for zero, a finer arithmetic need only improve on.
+  const double unresolved = std::is_same_v<Real, double> ? kEpsilon<double> : kResolution<double>;
+  if (best.excess > 1 && value <= 10 * measures.value_error + unresolved) {
     best.is_provisional = true;
-    best.allowed_value_error = 1e3 * kResolution<Real>;
+    best.allowed_value_error = std::is_same_v<Real, double> ? 1e3 * kResolution<double> : 1e-17;
     best.excess = std::max(infeasibility, measures.value_error / best.allowed_value_error);
     best.distance = std::max(infeasibility, measures.value_error / kResolution<Real>);
   }
