@@ -79,7 +79,7 @@ int main(int argc, char** argv) {
                        "Reproduces Table 1 and the three figures of Dragomir, Taylor, d'Aspremont "
                        "and Bolte,\n\"Optimal Complexity and Certification of Bregman First-Order "
                        "Methods\", as SVG and CSV.",
-                       "pep-paper --output paper\npep-paper --output /tmp/draft --largest-N 20");
+                       "pep-paper --output paper\npep-paper --output draft --largest-N 20");
   std::string folder = "paper";
   paper::Settings settings;
   command.option("-o,--output", "FOLDER", folder, "Where to write the files (default paper)");

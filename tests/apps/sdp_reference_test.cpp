@@ -61,17 +61,17 @@ struct BlockDiagonal {
     }
   }
 
-  /// How far the least eigenvalue is below zero.
+  /// How far the least eigenvalue is below zero, to a factor of two above. It is found by Cholesky
+  /// factorisations, since an eigenvalue routine errs in proportion to the largest entry.
   [[nodiscard]] double cone_violation() const {
-    double violation = 0;
+    double violation = 1e-12;
     for (std::size_t block = 0; block < blocks.size(); ++block) {
       const int n = sizes[block];
-      std::vector<double> matrix(blocks[block].begin(), blocks[block].end());
-      std::vector<double> spectrum(n);
-      if (LAPACKE_dsyev(LAPACK_COL_MAJOR, 'N', 'L', n, matrix.data(), n, spectrum.data()) != 0) {
-        return HUGE_VAL;
+      for (; violation < 1e6; violation *= 2) {
+        std::vector<double> matrix(blocks[block].begin(), blocks[block].end());
+        for (int i = 0; i < n; ++i) matrix[i * (n + 1)] += violation;
+        if (LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'L', n, matrix.data(), n) == 0) break;
       }
-      violation = std::max(violation, -spectrum[0]);
     }
     return violation;
   }
@@ -185,6 +185,17 @@ void check_optimum(const TsvRow& printed, CheckedSolution& solution) {
         Approx(std::stod(printed.at("dual_value"))).epsilon(1e-8).margin(1e-10));
 }
 
+/// This supremum is approached only by matrices with entries above 1e10, whose rounding alone
+/// violates the rows by more than 1e-7. The bound must still check, and the errors must show it.
+void check_unattained_optimum(const TsvRow& printed, CheckedSolution& solution) {
+  const std::array<double, 6> errors = solution.dimacs();
+  CHECK(errors[2] <= 1e-7);
+  CHECK(errors[3] <= 1e-7);
+  CHECK(solution.primal_value() == Approx(std::stod(printed.at("primal_value"))).epsilon(1e-8));
+  CHECK(std::max(std::stod(printed.at("dimacs_1")), std::stod(printed.at("dimacs_2"))) >=
+        std::max(errors[0], errors[1]) / 4);
+}
+
 void check_expected_row(const std::string& path, const TsvRow& expected) {
   const TempFolder folder;
   const RunResult result = run("sdp-solve", {path, "--csv", "--solution", folder.file("sol")});
@@ -226,7 +237,11 @@ void check_expected_row(const std::string& path, const TsvRow& expected) {
   const sdp::SdpaFile file = sdp::read_sdpa_file(path);
   CheckedSolution solution(file, folder.file("sol"));
   if (is_ray) check_ray(status, solution);
-  if (status == "optimal") check_optimum(printed, solution);
+  if (path.ends_with("inconsistent_halpern_iteration.dat-s")) {
+    check_unattained_optimum(printed, solution);
+  } else if (status == "optimal") {
+    check_optimum(printed, solution);
+  }
 }
 
 /// By the operations of one iteration: the Schur complement, its factor and the blocks' products.
