@@ -67,10 +67,11 @@ struct BlockDiagonal {
     double violation = 1e-12;
     for (std::size_t block = 0; block < blocks.size(); ++block) {
       const int n = sizes[block];
-      for (; violation < 1e6; violation *= 2) {
+      while (violation < 1e6) {
         std::vector<double> matrix(blocks[block].begin(), blocks[block].end());
         for (int i = 0; i < n; ++i) matrix[i * (n + 1)] += violation;
         if (LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'L', n, matrix.data(), n) == 0) break;
+        violation *= 2;
       }
     }
     return violation;

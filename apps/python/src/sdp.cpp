@@ -95,23 +95,24 @@ void bind_outcome(nb::module_& module) {
       .def_ro("step", &Iteration::step)
       .def_ro("seconds", &Iteration::seconds);
 
-  nb::class_<Result>(module, "SdpResult",
-                     "The outcome of a solve. With 'infeasible' the multipliers are a Farkas ray,\n"
-                     "and with 'unbounded' the variables and blocks are an improving ray.")
-      .def_ro("status", &Result::status)
-      .def_ro("primal_value", &Result::primal_value, "The objective at the point.")
-      .def_ro("dual_value", &Result::dual_value, "The bound that the multipliers give.")
-      .def_ro("variables", &Result::variables)
-      .def_prop_ro("blocks", [](const Result& self) { return to_matrices(self.blocks); })
-      .def_ro("multipliers", &Result::multipliers,
+  nb::class_<sdp::Result>(
+      module, "SdpResult",
+      "The outcome of a solve. With 'infeasible' the multipliers are a Farkas ray,\n"
+      "and with 'unbounded' the variables and blocks are an improving ray.")
+      .def_ro("status", &sdp::Result::status)
+      .def_ro("primal_value", &sdp::Result::primal_value, "The objective at the point.")
+      .def_ro("dual_value", &sdp::Result::dual_value, "The bound that the multipliers give.")
+      .def_ro("variables", &sdp::Result::variables)
+      .def_prop_ro("blocks", [](const sdp::Result& self) { return to_matrices(self.blocks); })
+      .def_ro("multipliers", &sdp::Result::multipliers,
               "The derivatives of the value in the right-hand sides.")
-      .def_ro("variable_slacks", &Result::variable_slacks)
+      .def_ro("variable_slacks", &sdp::Result::variable_slacks)
       .def_prop_ro("block_slacks",
-                   [](const Result& self) { return to_matrices(self.block_slacks); })
-      .def_ro("dimacs", &Result::dimacs, "The six DIMACS errors.")
-      .def_ro("iterations", &Result::iterations)
-      .def_ro("seconds", &Result::seconds)
-      .def("__repr__", [](const Result& self) {
+                   [](const sdp::Result& self) { return to_matrices(self.block_slacks); })
+      .def_ro("dimacs", &sdp::Result::dimacs, "The six DIMACS errors.")
+      .def_ro("iterations", &sdp::Result::iterations)
+      .def_ro("seconds", &sdp::Result::seconds)
+      .def("__repr__", [](const sdp::Result& self) {
         return nb::str("<SdpResult {}: primal_value={}, dual_value={}>")
             .format(self.status, self.primal_value, self.dual_value);
       });
@@ -132,14 +133,14 @@ void bind_sdp(nb::module_& module) {
                 int max_iterations, bool presolve, bool extended_precision,
                 std::function<bool(Iteration)> callback) {
                LongCall call;
-               const Options options{.tolerance = tolerance,
-                                     .threads = threads,
-                                     .time_limit = time_limit,
-                                     .max_memory = max_memory,
-                                     .max_iterations = max_iterations,
-                                     .presolve = presolve,
-                                     .extended_precision = extended_precision,
-                                     .callback = call.callback(std::move(callback))};
+               const sdp::Options options{.tolerance = tolerance,
+                                          .threads = threads,
+                                          .time_limit = time_limit,
+                                          .max_memory = max_memory,
+                                          .max_iterations = max_iterations,
+                                          .presolve = presolve,
+                                          .extended_precision = extended_precision,
+                                          .callback = call.callback(std::move(callback))};
                return call.run([&] { return solve(problem, options); });
              });
 }

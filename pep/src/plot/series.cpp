@@ -53,6 +53,7 @@ std::string plot_rate(const std::vector<int>& N, const Vector& values, const Vec
   const auto sorted = [&](Series series) {
     detail::check_series(series);
     std::vector<std::pair<double, double>> points;
+    points.reserve(N.size());
     for (std::size_t k = 0; k < N.size(); ++k) points.emplace_back(series.x[k], series.y[k]);
     std::ranges::stable_sort(points, {}, &std::pair<double, double>::first);
     for (std::size_t k = 0; k < N.size(); ++k) std::tie(series.x[k], series.y[k]) = points[k];

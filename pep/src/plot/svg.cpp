@@ -180,6 +180,7 @@ class PanelDrawing {
   void draw_notes() {
     if (notes_.size() > 2) std::rotate(notes_.begin(), notes_.end() - 2, notes_.end());
     std::vector<Box> taken;
+    taken.reserve(notes_.size());
     for (const auto& [x, y, names] : notes_) taken.push_back({x - 4.9, y - 4.9, x + 4.9, y + 4.9});
     for (const auto& [x, y, names] : notes_) {
       const std::string text = names.size() > 3 ? names.front() + ", …, " + names.back()

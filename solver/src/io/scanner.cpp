@@ -62,7 +62,7 @@ void replace_typography(std::string& text) {
 std::errc parse_real(std::string_view field, double& value) {
   if (field.size() > 1 && field[0] == '+' && field[1] != '-') field.remove_prefix(1);
   const char* const end = field.data() + field.size();
-  const auto [stop, error] = std::from_chars(field.data(), end, value);
+  const auto [stop, error] = std::from_chars(field.data(), field.data() + field.size(), value);
   if (stop == end) return error;
   if (stop == field.data() || to_upper(*stop) != 'D') return std::errc::invalid_argument;
 

@@ -27,7 +27,9 @@ void merge_matrix_entries(std::vector<MatrixEntry>& entries) {
   auto kept = entries.begin();
   for (auto next = entries.begin(); next != entries.end();) {
     MatrixEntry sum = *next;
-    while (++next != entries.end() && next->position() == sum.position()) sum.value += next->value;
+    for (++next; next != entries.end() && next->position() == sum.position(); ++next) {
+      sum.value += next->value;
+    }
     if (!std::isfinite(sum.value)) {
       throw std::invalid_argument("a coefficient overflows when its row is expanded");
     }

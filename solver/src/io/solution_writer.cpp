@@ -18,8 +18,9 @@ struct SolutionSide {
     for (const int size : block_sizes) {
       if (size < 0) {
         diagonal += -size;
-      } else if (!blocks.empty() && (psd == blocks.size() || blocks[psd++].size != size)) {
-        return false;
+      } else if (!blocks.empty()) {
+        if (psd == blocks.size() || blocks[psd].size != size) return false;
+        ++psd;
       }
     }
     return psd == blocks.size() && (scalars.empty() || scalars.size() == diagonal);

@@ -33,6 +33,7 @@ struct Destination {
 
 std::vector<DisjointSets> connected_parts(Program& program) {
   std::vector<DisjointSets> parts;
+  parts.reserve(program.blocks.size());
   for (const Block& block : program.blocks) parts.emplace_back(block.size + count(block.vectors));
   program.for_forms([&](const Form& form) {
     for (const Product& p : form.products) parts[p.block].join(p.left, p.right);
@@ -116,6 +117,7 @@ Undo split_blocks(Program& program) {
   const int old_variables = count(program.domains);
   std::vector<Block> blocks;
   std::vector<std::vector<Destination>> destinations;
+  destinations.reserve(parts.size());
   for (int b = 0; b < count(parts); ++b) {
     destinations.push_back(split_block(program.blocks[b], parts[b], blocks, program.domains));
   }

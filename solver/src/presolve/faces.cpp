@@ -31,10 +31,11 @@ std::vector<double> completing_diagonal(const Matrix<double>& a, const Mask& mar
   Matrix<double> complement = gather(raised, raised);
   if (!kept.empty()) {
     Matrix<double> factor;
-    for (; std::isfinite(shift); shift = std::max(4 * shift, 1e-15)) {
+    while (std::isfinite(shift)) {
       factor = gather(kept, kept);
       for (int i = 0; i < count(kept); ++i) factor(i, i) += shift;
       if (Dense<double>::cholesky(factor)) break;
+      shift = std::max(4 * shift, 1e-15);
     }
     Matrix<double> border = gather(kept, raised);
     Dense<double>::solve_left(factor, border);

@@ -50,6 +50,7 @@ class Polisher {
   void correct_simple_roots() {
     Matrix<double> matrix = jacobian();
     std::vector<double> step;
+    step.reserve(vanishing_.size());
     for (const Form* form : vanishing_)
       step.push_back(-evaluate(*form, program_.blocks, direction_));
     least_squares(matrix, kSmallestSignal, step);

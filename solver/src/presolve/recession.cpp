@@ -43,11 +43,12 @@ void recede(const Point& direction, Point& point) {
   const double size = largest_block_entry(direction);
   double distance = 1;
   for (int b = 0; b < count(point.blocks); ++b) {
-    for (; 2 * distance <= kFarthest; distance *= 2) {
+    while (2 * distance <= kFarthest) {
       Matrix<double> trial = point.blocks[b];
       add_scaled(distance / size, direction.blocks[b].entries(), trial.entries());
       for (int i = 0; i < trial.rows(); ++i) trial(i, i) += 1e-10 + 4 * kEpsilon<double> * distance;
       if (Dense<double>::cholesky(trial)) break;
+      distance *= 2;
     }
   }
   for (int b = 0; b < count(point.blocks); ++b) {

@@ -86,7 +86,7 @@ class BatchKernel {
         const Factors& c = factors_[rows_.pairs[pair].left];
         const Factors& d = factors_[rows_.pairs[pair].right];
         Lanes<Real>& value = values_[pair];
-        if (is_symmetric) {
+        if (is_symmetric) {  // NOLINT(bugprone-branch-clone): the check cannot see into pragmas
 #pragma omp simd
           for (int l = 0; l < kLanes; ++l) value[l] += c.pa[l] * d.qb[l] + d.pa[l] * c.qb[l];
         } else {
