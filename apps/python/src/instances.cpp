@@ -23,6 +23,7 @@ template <class Field>
 auto of_samples(Field InstanceSample::*field) {
   return [field](const InstanceFunction& function) {
     std::vector<Field> values;
+    values.reserve(function.samples.size());
     for (const InstanceSample& sample : function.samples) values.push_back(sample.*field);
     if constexpr (std::is_same_v<Field, Vector>) {
       return Matrix(values);
