@@ -14,7 +14,7 @@ std::string stored_certificate(const std::string& name) {
 }
 
 TEST_CASE("pep-verify prints the theorem of a valid certificate") {
-  const RunResult text = run("pep-verify", {stored_certificate("by_hand")});
+  const RunResult text = run("pep-verify", {stored_certificate("minimal")});
   CHECK(text.exit_code == 0);
   CHECK_THAT(text.out, Contains("f(x1) - f(x*) <= 1/2") && Contains("is valid"));
 
@@ -30,7 +30,7 @@ TEST_CASE("pep-verify prints the theorem of a valid certificate") {
 }
 
 TEST_CASE("pep-verify exits with 1 for a false claim, and with 2 for bad input") {
-  std::string text = read_file(stored_certificate("by_hand"));
+  std::string text = read_file(stored_certificate("minimal"));
   text.replace(text.find("1/2"), 3, "1/3");
   const RunResult forged = run("pep-verify", {"-", "--json"}, {.input = text});
   CHECK(forged.exit_code == 1);

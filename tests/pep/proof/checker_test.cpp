@@ -51,7 +51,7 @@ std::vector<json*> steps_of(json& document) {
 }
 
 TEST_CASE("stored certificates of format 1 stay valid") {
-  CHECK(verify_json(sample_certificate("by_hand")).bound == Rational(1, 2));
+  CHECK(verify_json(sample_certificate("minimal")).bound == Rational(1, 2));
   CHECK(verify_json(sample_certificate("nolips")).bound == Rational(2, 3));
   CHECK(verify_json(sample_certificate("gradient_descent")).bound == Rational(3, 10));
   for (const char* name : {"iga", "quadratic", "lojasiewicz_lmi", "blocks", "linear"}) {
@@ -65,25 +65,25 @@ TEST_CASE("stored certificates of format 1 stay valid") {
 }
 
 TEST_CASE("the theorem states the method and every hypothesis") {
-  const std::string theorem = verify_json(sample_certificate("by_hand")).theorem;
+  const std::string theorem = verify_json(sample_certificate("minimal")).theorem;
   for (const char* part : {"f is a closed proper convex function", "f'(x*) = 0",
                            "x1 = x0 - 1/2 f'(x1)", "|x0 - x*|^2 <= 1", "f(x1) - f(x*) <= 1/2"}) {
     CHECK_THAT(theorem, Contains(part));
   }
   SECTION("a pin is stated") {
     const json pinned =
-        patched("by_hand", R"([{'op': 'add', 'path': '/vectors/1/equals', 'value': []},
+        patched("minimal", R"([{'op': 'add', 'path': '/vectors/1/equals', 'value': []},
                                                {'op': 'remove', 'path': '/proof/squares/0/vector/1'}])");
     CHECK_THAT(verify_json(pinned).theorem, Contains("x* = 0"));
   }
   SECTION("a hypothesis shows its formula, whatever its label") {
     const json forged =
-        with_value("by_hand", "/hypotheses/1",
+        with_value("minimal", "/hypotheses/1",
                    "{'label': 'convexity of f', 'nonnegative': {'scalars': [[1, '-1']]}}");
     CHECK_THAT(verify_json(forged).theorem, Contains("-f(x1) >= 0"));
   }
   SECTION("samples that share a gradient or a value say so") {
-    const json shared = with_value("by_hand", "/functions/0/samples/2", "[2, 3, 1]");
+    const json shared = with_value("minimal", "/functions/0/samples/2", "[2, 3, 1]");
     CHECK_THAT(verify_json(shared).theorem,
                Contains("f'(x0) = f'(x1)") && Contains("f(x0) = f(x1)"));
   }
@@ -131,26 +131,26 @@ TEST_CASE("one change to a valid certificate is rejected") {
 }
 
 TEST_CASE("a larger bound is still proved") {
-  CHECK(verify_json(with_value("by_hand", "/bound", "'0.75'")).bound == Rational(3, 4));
+  CHECK(verify_json(with_value("minimal", "/bound", "'0.75'")).bound == Rational(3, 4));
 }
 
 TEST_CASE("forged proofs are rejected") {
   const auto [sample, path, value,
               reason] = GENERATE(table<const char*, const char*, const char*, const char*>({
-      {"by_hand", "/proof/measure_weights/0", "'1/2'", "add up to 1"},
-      {"by_hand", "/proof/squares/0/weight", "'-1/2'", "square is negative"},
-      {"by_hand", "/proof/squares", "[]", "not the sum of squares"},
-      {"by_hand", "/proof/null_vectors", "[[[2, '1']]]", "not in the kernel"},
-      {"by_hand", "/proof/null_vectors", "[[[3, '0'], [1, '1'], [2, '1']]]", "no pivot"},
-      {"by_hand", "/proof/null_vectors", "[[[1, '1'], [2, '1']], [[2, '1'], [1, '1']]]", "earlier"},
-      {"by_hand", "/proof/terms/1/condition", "'curvature'", "not one that its class has"},
-      {"by_hand", "/proof/terms/1/samples", "[0]", "wrong number"},
-      {"by_hand", "/proof/terms/1/weight", "[['1', '0'], ['0', '1']]", "size"},
-      {"by_hand", "/functions/0/class", "'concave'", "unknown"},
-      {"by_hand", "/functions/0/class", "'unspecified'", "not one that its class has"},
-      {"by_hand", "/functions/0/class", "'indicator'", "has no values"},
-      {"by_hand", "/functions/0/parameters", "{'mu': '1'}", "other parameters"},
-      {"by_hand", "/functions/0/point", "1", "other parameters"},
+      {"minimal", "/proof/measure_weights/0", "'1/2'", "add up to 1"},
+      {"minimal", "/proof/squares/0/weight", "'-1/2'", "square is negative"},
+      {"minimal", "/proof/squares", "[]", "not the sum of squares"},
+      {"minimal", "/proof/null_vectors", "[[[2, '1']]]", "not in the kernel"},
+      {"minimal", "/proof/null_vectors", "[[[3, '0'], [1, '1'], [2, '1']]]", "no pivot"},
+      {"minimal", "/proof/null_vectors", "[[[1, '1'], [2, '1']], [[2, '1'], [1, '1']]]", "earlier"},
+      {"minimal", "/proof/terms/1/condition", "'curvature'", "not one that its class has"},
+      {"minimal", "/proof/terms/1/samples", "[0]", "wrong number"},
+      {"minimal", "/proof/terms/1/weight", "[['1', '0'], ['0', '1']]", "size"},
+      {"minimal", "/functions/0/class", "'concave'", "unknown"},
+      {"minimal", "/functions/0/class", "'unspecified'", "not one that its class has"},
+      {"minimal", "/functions/0/class", "'indicator'", "has no values"},
+      {"minimal", "/functions/0/parameters", "{'mu': '1'}", "other parameters"},
+      {"minimal", "/functions/0/point", "1", "other parameters"},
       {"gradient_descent", "/functions/0/parameters/L", "'0'", "out of range"},
       {"gradient_descent", "/functions/0/parameters/L", "'-3'", "out of range"},
       {"lojasiewicz_lmi", "/functions/0/parameters/mu", "'2'", "out of range"},
@@ -212,11 +212,11 @@ TEST_CASE("malformed certificates are refused") {
       {"/proof/terms/1/samples/0", "2", "index below 2"},
   }));
   INFO(path << " = " << value);
-  CHECK_THROWS_WITH(verify_json(with_value("by_hand", path, value)), Contains(message));
+  CHECK_THROWS_WITH(verify_json(with_value("minimal", path, value)), Contains(message));
 }
 
 TEST_CASE("truncated, ambiguous and oversized text is refused") {
-  const std::string text = sample_certificate("by_hand").dump();
+  const std::string text = sample_certificate("minimal").dump();
   for (std::size_t length = 0; length < text.size(); ++length) {
     REQUIRE_THROWS_AS(pep::verify(text.substr(0, length)), std::invalid_argument);
   }
@@ -226,13 +226,13 @@ TEST_CASE("truncated, ambiguous and oversized text is refused") {
   CHECK_THROWS_WITH(pep::verify(std::string(100'000, '[')), Contains("nested"));
   CHECK_THROWS_WITH(pep::verify(std::string(33U << 20U, ' ')), Contains("32 MiB"));
   CHECK_THROWS_WITH(
-      verify_json(with_value("by_hand", "/bound", "'" + std::string(20'001, '1') + "'")),
+      verify_json(with_value("minimal", "/bound", "'" + std::string(20'001, '1') + "'")),
       Contains("20000 characters"));
   CHECK(pep::verify("\xEF\xBB\xBF" + text + "\r\n").valid);
 }
 
 TEST_CASE("certificates that would explode are refused") {
-  json document = sample_certificate("by_hand");
+  json document = sample_certificate("minimal");
   json& vectors = document["vectors"];
   const auto add_chain = [&](const std::string& coefficient, int length) {
     for (int k = 0; k < length; ++k) {
@@ -261,7 +261,7 @@ TEST_CASE("certificates that would explode are refused") {
 TEST_CASE("products of defined vectors equal their naive expansion") {
   std::mt19937 random(GENERATE(range(0, 20)));
   constexpr int free_count = 4;
-  json document = sample_certificate("by_hand");
+  json document = sample_certificate("minimal");
   document["functions"] = document["vectors"] = json::array();
   std::vector<std::vector<Rational>> expansions;
   for (int v = 0; v < 14; ++v) {
