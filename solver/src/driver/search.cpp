@@ -212,6 +212,11 @@ Answer Search::audited(const Formulation& formulation, const Candidate& candidat
       std::max({candidate.excess, audit.primal_error / (tolerance + rounding * answer.primal_size),
                 audit.dual_error / (tolerance + rounding * measures.dual_size),
                 std::abs(audit.primal_value - audit.dual_value) / allowed_gap});
+  if (rounding > 0 && std::max(audit.primal_error, audit.dual_error) > tolerance) {
+    // The allowance follows the solution's size, which a poor equilibration can make enormous.
+    constexpr double kLargestRoundingError = 1e-4;
+    answer.excess = std::max(answer.excess, worst_dimacs(audit) / kLargestRoundingError);
+  }
   if (is_extended) {
     // A huge solution may exploit the rounding of the data themselves.
     const double effect = kEpsilon<double> * size_of_solution / 10;
