@@ -144,7 +144,7 @@ TEMPLATE_TEST_CASE("The reduced system is solved, whichever nodes are folded, sp
   solution = rhs;
   system.solve(solution);
   core::add_scaled(TestType(-1), apply(solution), rhs);
-  CHECK(core::largest_magnitude(rhs) < 1e7 * core::kEpsilon<TestType>);
+  CHECK(core::largest_magnitude(rhs) < 1e7 * core::rounding_unit<TestType>);
 }
 
 TEST_CASE("The step to the boundary matches the smallest eigenvalue") {

@@ -125,7 +125,7 @@ class HardPair {
   Vector offsets_;
 };
 
-constexpr int kLargestHardN = 1'000'000;
+constexpr int largest_hard_n = 1'000'000;
 
 }  // namespace
 
@@ -151,8 +151,8 @@ struct HardInstance::State {
 };
 
 HardInstance::HardInstance(int N, double epsilon, double L) {
-  if (N < 1 || N > kLargestHardN) {
-    throw std::invalid_argument("N must be between 1 and " + std::to_string(kLargestHardN));
+  if (N < 1 || N > largest_hard_n) {
+    throw std::invalid_argument("N must be between 1 and " + std::to_string(largest_hard_n));
   }
   if (!(epsilon >= 1e-12 && epsilon < 1)) {
     throw std::invalid_argument("epsilon must be at least 1e-12 and below 1");

@@ -16,8 +16,8 @@ namespace {
 using InstanceJson = nlohmann::ordered_json;
 using NamedNumbers = std::vector<std::pair<std::string, double>>;
 
-constexpr int kInstanceFormat = 1;
-constexpr int kInstanceNesting = 16;
+constexpr int instance_format = 1;
+constexpr int instance_nesting = 16;
 
 std::string json_text(const std::string& text) {
   return InstanceJson(text).dump(-1, ' ', false, InstanceJson::error_handler_t::replace);
@@ -136,7 +136,7 @@ InstanceJson parse_instance_text(std::string_view text) {
   using Event = InstanceJson::parse_event_t;
   std::vector<std::set<std::string>> keys;  // of the objects that are open
   const auto watch = [&](int depth, Event event, const InstanceJson& parsed) {
-    if (depth > kInstanceNesting) refuse_instance("it is nested too deeply");
+    if (depth > instance_nesting) refuse_instance("it is nested too deeply");
     if (event == Event::object_start) keys.emplace_back();
     if (event == Event::object_end) keys.pop_back();
     if (event == Event::key && !keys.back().insert(parsed.get<std::string>()).second) {
@@ -187,7 +187,7 @@ std::string to_json(const Instance& instance) {
   "scalars": {}
 }}
 )",
-                     kInstanceFormat, instance.dimension, json_number(instance.value),
+                     instance_format, instance.dimension, json_number(instance.value),
                      json_number(instance.max_violation), instance.unbounded,
                      instance.upper_bound_only, json_section(instance.functions, json_samples),
                      json_section(instance.functions, json_class),
@@ -196,9 +196,9 @@ std::string to_json(const Instance& instance) {
 
 Instance instance_from_json(std::string_view text) {
   const InstanceJson root = parse_instance_text(text);
-  if (const double format = number_at(root, "format"); format != kInstanceFormat) {
+  if (const double format = number_at(root, "format"); format != instance_format) {
     refuse_instance(
-        fmt::format("its format is {}, and this version reads {}", format, kInstanceFormat));
+        fmt::format("its format is {}, and this version reads {}", format, instance_format));
   }
   const double dimension = number_at(root, "dimension");
   if (dimension < 1 || dimension > 1e9 || dimension != std::floor(dimension)) {

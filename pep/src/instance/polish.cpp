@@ -9,20 +9,20 @@ namespace tightbound::pep::detail::search {
 
 namespace {
 
-constexpr int kMostPolishSteps = 400;
+constexpr int most_polish_steps = 400;
 /// A run ends when this many steps have not brought the misfit down by a third.
-constexpr int kPolishPatience = 12;
+constexpr int polish_patience = 12;
 /// The share of the leeway that the target gives up, so that the constraints leave some room.
-constexpr double kTargetConcession = 0.1;
+constexpr double target_concession = 0.1;
 
 /// The slack, as a multiple of `near`, from which a row is left out.
-constexpr double kFar = 30;
+constexpr double far = 30;
 
 /// The weight of an inequality in the Gauss-Newton matrix: 1 if it fails, and fading with its
 /// slack.
 double nearness(double slack, double near) {
   if (!(slack > 0)) return 1;
-  return slack < kFar * near ? std::pow(near / (near + slack), 2) : 0;
+  return slack < far * near ? std::pow(near / (near + slack), 2) : 0;
 }
 
 /// The squared distance from a matrix to the symmetric PSD ones. In the eigenbasis, the
@@ -97,7 +97,7 @@ bool Polisher::affords(int dimension) const {
   const std::size_t limit = solution_.options.max_memory;
   const double bytes = std::min(limit == 0 ? sdp::default_memory_limit() : limit, 1UL << 30U);
   return 4 * sizeof(double) * in_atoms * in_atoms <= bytes &&
-         budget_.allows(kPolishPatience * step_cost(dimension));
+         budget_.allows(polish_patience * step_cost(dimension));
 }
 
 double Polisher::misfit(const Evaluated& at, NormalEquations* equations, double near) const {
@@ -120,7 +120,7 @@ double Polisher::misfit(const Evaluated& at, NormalEquations* equations, double 
     const Family& family = constraints_.families()[k];
     const double weight = 1 / units_[k];
     if (family.kind == Family::Kind::rule) {
-      constraints_.visit_rows(family, at, kFar * near / weight, [&](int i, int j, double slack) {
+      constraints_.visit_rows(family, at, far * near / weight, [&](int i, int j, double slack) {
         count(slack, family.is_equality, weight,
               [&](double factor) { equations->add(family, i, j, factor); });
       });
@@ -130,7 +130,7 @@ double Polisher::misfit(const Evaluated& at, NormalEquations* equations, double 
       sum += lmi_misfit(family, at, weight, equations, near);
     }
   }
-  const double target = judge_.goal() - kTargetConcession * judge_.leeway();
+  const double target = judge_.goal() - target_concession * judge_.leeway();
   for (const Formula& measure : constraints_.measures()) {
     count_row(measure, target, false, 1 / measure_unit_);
   }
@@ -162,7 +162,7 @@ Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
   std::vector<double> history{misfit(at)};
   double damping = 1;
   double caution = 0.1;  // towards rows that nearly fail; too much of it slows every step
-  while (std::ssize(history) <= kMostPolishSteps && history.back() > 1e-26 &&
+  while (std::ssize(history) <= most_polish_steps && history.back() > 1e-26 &&
          budget_.allows(cost)) {
     NormalEquations equations(constraints_, *atoms_, at);
     const double before = history.back();
@@ -193,8 +193,8 @@ Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
     damping = std::max(damping, 1e-8);
     caution = std::clamp(after < before && length == 1 ? caution / 1.5 : caution * 4, 1e-5, 0.3);
     history.push_back(after);
-    if (std::ssize(history) > kPolishPatience &&
-        after > history.end()[-1 - kPolishPatience] * 2 / 3) {
+    if (std::ssize(history) > polish_patience &&
+        after > history.end()[-1 - polish_patience] * 2 / 3) {
       break;
     }
   }

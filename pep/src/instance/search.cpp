@@ -11,13 +11,13 @@ namespace tightbound::pep::detail::search {
 namespace {
 
 /// The work that any search may spend, beside a share that grows with the solve's.
-constexpr double kLeastSearchWork = 3e9;
+constexpr double least_search_work = 3e9;
 /// A polished candidate must meet its constraints this much better than a plain one: one that
 /// merely comes near them is in a dimension where they cannot be met.
-constexpr double kPolishedMargin = 0.02;
+constexpr double polished_margin = 0.02;
 /// Nor may a leaf grow by more than this. Products of long points with short gradients stay as they
 /// are, while those of the gradients vanish, which would make any gradients look orthogonal.
-constexpr double kMostGrowth = 30;
+constexpr double most_growth = 30;
 
 /// About how many nanoseconds a solve takes with so many rows and a block of this size.
 double solve_work(int iterations, double rows, double block) {
@@ -48,12 +48,12 @@ Search::Search(const Solution& solution, const InstanceOptions& options, bool at
 
 std::optional<Candidate> Search::run() {
   const double leaves = std::ssize(statement_.leaves);
-  const double work = kLeastSearchWork + solve_work(solution_.iterations, 0, leaves);
+  const double work = least_search_work + solve_work(solution_.iterations, 0, leaves);
   budget_.grant(work);
   const Candidate guide = offer_solution(solution_);
   const Column norms = (best_ ? *best_ : guide).leaves.colwise().norm();
   typical_ = typical_norms(statement_, norms);
-  reach_ = kMostGrowth * typical_.cwiseMax(norms);
+  reach_ = most_growth * typical_.cwiseMax(norms);
 
   if (reduce_dimension_) {
     descend_from(guide);
@@ -89,7 +89,7 @@ bool Search::offer_polished(const Candidate& start) {
   if (best_) {
     const bool grew = (polished.leaves.colwise().norm().transpose().array() > reach_.array()).any();
     const Verdict verdict = judge_(polished);
-    if (grew || verdict.infeasibility > kPolishedMargin ||
+    if (grew || verdict.infeasibility > polished_margin ||
         verdict.borrowed > std::max(0.5, judge_(*best_).borrowed)) {
       return false;
     }
@@ -189,10 +189,10 @@ void Search::reweight_trace(Candidate guide) {
 void Search::normalize() {
   const auto replace_if_as_good = [&](const Candidate& candidate) {
     const Verdict verdict = judge_(candidate);
-    const double bar = std::max(judge_(*best_).infeasibility, kPolishedMargin / 100);
+    const double bar = std::max(judge_(*best_).infeasibility, polished_margin / 100);
     if (verdict.holds() && verdict.infeasibility <= 1.01 * bar) best_ = candidate;
   };
-  budget_.grant(kLeastSearchWork / 3);
+  budget_.grant(least_search_work / 3);
   if (judge_(*best_).infeasibility > 1e-4 && polisher_.affords(best_dimension())) {
     replace_if_as_good(polisher_(*best_, typical_));
   }

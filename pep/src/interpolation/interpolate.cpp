@@ -19,11 +19,11 @@ namespace {
 
 using InstanceSamples = std::vector<InstanceSample>;
 
-constexpr double kNoSmoothness = std::numeric_limits<double>::infinity();
+constexpr double no_smoothness = std::numeric_limits<double>::infinity();
 
 /// The classes that their parameters mu and L, by default 0 and infinity, interpolate. Bounds on
 /// gradients carry over, since every gradient is a mixture of the samples'.
-constexpr std::array kConvexClasses{"convex",
+constexpr std::array convex_classes{"convex",
                                     "strongly_convex",
                                     "smooth_convex",
                                     "smooth_strongly_convex",
@@ -95,7 +95,7 @@ Oracle hull_indicator(const InstanceSamples& samples, double smoothing) {
     const Vector away = plus(x, -1, hull(x).gradient);
     const double square = inner(away, away);
     if (smoothing > 0) return Evaluation{square / (2 * smoothing), times(1 / smoothing, away)};
-    return Evaluation{square <= 1e-14 * size ? 0 : kNoSmoothness, Vector(x.size())};
+    return Evaluation{square <= 1e-14 * size ? 0 : no_smoothness, Vector(x.size())};
   };
 }
 
@@ -106,14 +106,14 @@ std::optional<Oracle> interpolate_member(const InstanceFunction& function, doubl
     return found == function.parameters.end() ? absent : found->second;
   };
   const double mu = parameter("mu", 0);
-  const double L = parameter("L", kNoSmoothness);
+  const double L = parameter("L", no_smoothness);
   const std::string& name = function.class_name;
   const InstanceSamples& samples = function.samples;
   if (samples.empty()) return std::nullopt;
-  if (std::ranges::find(kConvexClasses, name) != kConvexClasses.end() && mu < L) {
+  if (std::ranges::find(convex_classes, name) != convex_classes.end() && mu < L) {
     return interpolate(samples, mu, L, smoothing);
   }
-  if (name == "convex_qg") return interpolate(samples, 0, kNoSmoothness, smoothing);
+  if (name == "convex_qg") return interpolate(samples, 0, no_smoothness, smoothing);
   if (name == "smooth" && std::isfinite(L)) return interpolate(samples, -L, L, smoothing);
   if (name == "indicator") return hull_indicator(samples, smoothing);
   if (name == "quadratic" || mu == L) {

@@ -12,10 +12,10 @@ namespace tightbound::pep::detail {
 namespace {
 
 std::string power_of_ten_label(int exponent) {
-  constexpr std::array<const char*, 10> kRaised{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
+  constexpr std::array<const char*, 10> raised{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
   std::string label = "10";
   for (const char digit : std::to_string(exponent)) {
-    label += digit == '-' ? "⁻" : kRaised[digit - '0'];
+    label += digit == '-' ? "⁻" : raised[digit - '0'];
   }
   return label;
 }
@@ -50,12 +50,12 @@ double round_step(double step) {
 
 Axis::Axis(double low, double high, bool logarithmic) : logarithmic_(logarithmic) {
   if (low > high) low = high = 1;
-  constexpr double kHuge = 1e300;
-  low_ = logarithmic ? std::log10(low) : std::clamp(low, -kHuge, kHuge);
-  high_ = logarithmic ? std::log10(high) : std::clamp(high, -kHuge, kHuge);
+  constexpr double huge = 1e300;
+  low_ = logarithmic ? std::log10(low) : std::clamp(low, -huge, huge);
+  high_ = logarithmic ? std::log10(high) : std::clamp(high, -huge, huge);
   // A range that is only rounding is drawn as one value.
   const double size = logarithmic ? 1 : std::max(std::abs(low_), std::abs(high_));
-  if (span() <= 1e-6 * size || size < 1 / kHuge) widen(size < 1 / kHuge ? 2 : size);
+  if (span() <= 1e-6 * size || size < 1 / huge) widen(size < 1 / huge ? 2 : size);
   widen(1.12 * span());
 }
 

@@ -22,12 +22,12 @@ using PlanePoint = std::array<double, 2>;
 using Placement = std::function<PlanePoint(const InstanceSample&)>;
 
 // Places in the palette.
-constexpr int kFunctionColor = 0;
-constexpr int kSampleColor = 1;
-constexpr int kGradientColor = 2;
-constexpr int kMinimizerColor = 3;
+constexpr int function_color = 0;
+constexpr int sample_color = 1;
+constexpr int gradient_color = 2;
+constexpr int minimizer_color = 3;
 
-constexpr double kLineBreak = std::numeric_limits<double>::quiet_NaN();
+constexpr double line_break = std::numeric_limits<double>::quiet_NaN();
 
 void append_points(Series& series, std::initializer_list<PlanePoint> points) {
   for (const auto& [x, y] : points) {
@@ -41,14 +41,14 @@ void append_arrow(Series& series, const PlanePoint& from, double dx, double dy) 
   const auto barb = [&](double side) {
     return PlanePoint{tip[0] - 0.16 * dx - side * dy, tip[1] - 0.16 * dy + side * dx};
   };
-  append_points(series, {from, tip, barb(0.07), barb(-0.07), tip, {kLineBreak, kLineBreak}});
+  append_points(series, {from, tip, barb(0.07), barb(-0.07), tip, {line_break, line_break}});
 }
 
 /// The samples as named markers. Solutions such as x* are no part of the run, and stand apart.
 void add_samples(Panel& panel, const InstanceFunction& function, Series::Style style,
                  const Placement& place) {
-  Series run{"samples", {}, {}, style, kSampleColor};
-  Series solutions{"solution", {}, {}, Series::Style::markers, kMinimizerColor};
+  Series run{"samples", {}, {}, style, sample_color};
+  Series solutions{"solution", {}, {}, Series::Style::markers, minimizer_color};
   for (const InstanceSample& sample : function.samples) {
     Series& series = sample.point.ends_with('*') ? solutions : run;
     append_points(series, {place(sample)});
@@ -86,22 +86,22 @@ Panel line_panel(const Instance& instance, const InstanceFunction& function) {
   Panel panel = titled_panel(function, "x", function.name + "(x)");
   const std::optional<Oracle> oracle = interpolate(instance, function.name);
   if (oracle) {
-    Series curve{function.name, {}, {}, Series::Style::line, kFunctionColor};
-    constexpr int kSteps = 400;
-    for (int k = 0; k <= kSteps; ++k) {
-      curve.x.push_back(std::lerp(low - margin, high + margin, static_cast<double>(k) / kSteps));
+    Series curve{function.name, {}, {}, Series::Style::line, function_color};
+    constexpr int steps = 400;
+    for (int k = 0; k <= steps; ++k) {
+      curve.x.push_back(std::lerp(low - margin, high + margin, static_cast<double>(k) / steps));
     }
     for (const InstanceSample& sample : function.samples) curve.x.push_back(sample.x[0]);
     std::ranges::sort(curve.x);
     for (const double x : curve.x) curve.y.push_back((*oracle)({x}).value);
     panel.series.push_back(curve);
   } else if (function.has_values) {
-    Series tangents{"tangents", {}, {}, Series::Style::thin, kGradientColor};
+    Series tangents{"tangents", {}, {}, Series::Style::thin, gradient_color};
     const double half = margin / 4;
     for (const auto& [name, x, gradient, value] : function.samples) {
       append_points(tangents, {{x[0] - half, value - half * gradient[0]},
                                {x[0] + half, value + half * gradient[0]},
-                               {kLineBreak, kLineBreak}});
+                               {line_break, line_break}});
     }
     panel.series.push_back(tangents);
   }
@@ -143,11 +143,11 @@ std::array<Vector, 2> leading_plane(const Instance& instance) {
 Series plane_curves(const Oracle& oracle, const std::array<double, 4>& box) {
   double low = std::numeric_limits<double>::infinity();
   double high = -low;
-  constexpr int kSide = 21;
-  for (int row = 0; row < kSide; ++row) {
-    for (int column = 0; column < kSide; ++column) {
-      const double value = oracle({std::lerp(box[0], box[1], column / (kSide - 1.0)),
-                                   std::lerp(box[2], box[3], row / (kSide - 1.0))})
+  constexpr int grid_points = 21;
+  for (int row = 0; row < grid_points; ++row) {
+    for (int column = 0; column < grid_points; ++column) {
+      const double value = oracle({std::lerp(box[0], box[1], column / (grid_points - 1.0)),
+                                   std::lerp(box[2], box[3], row / (grid_points - 1.0))})
                                .value;
       if (!std::isfinite(value)) continue;
       low = std::min(low, value);
@@ -197,7 +197,7 @@ Panel plane_panel(const Instance& instance, const InstanceFunction& function,
     const double y = std::midpoint(bottom, top);
     const std::array box{x - 0.8 * size, x + 0.8 * size, y - 0.6 * size, y + 0.6 * size};
     Series curves = is_set ? set_outline(*oracle, box) : plane_curves(*oracle, box);
-    curves.color = kFunctionColor;
+    curves.color = function_color;
     if (!curves.x.empty()) panel.series.push_back(std::move(curves));
   }
 
@@ -210,7 +210,7 @@ Panel plane_panel(const Instance& instance, const InstanceFunction& function,
     const double factor = detail::round_step(0.1 * size / longest);
     const char* kind = is_set ? "normals" : (function.has_values ? "gradients" : "outputs");
     Series arrows{
-        fmt::format("{} × {:g}", kind, factor), {}, {}, Series::Style::thin, kGradientColor};
+        fmt::format("{} × {:g}", kind, factor), {}, {}, Series::Style::thin, gradient_color};
     for (const InstanceSample& sample : function.samples) {
       const auto [dx, dy] = project(sample.gradient);
       append_arrow(arrows, project(sample.x), factor * dx, factor * dy);

@@ -12,7 +12,7 @@ namespace tightbound::pep {
 
 namespace {
 
-constexpr int kGridSide = 161;
+constexpr int grid_side = 161;
 
 /// A side of a triangle, as its two grid nodes in order.
 using GridEdge = std::pair<int, int>;
@@ -32,10 +32,10 @@ Crossings crossings_of(const Vector& heights, double level) {
     crossings[crossed[0]].push_back(crossed[1]);
     crossings[crossed[1]].push_back(crossed[0]);
   };
-  for (int row = 0; row + 1 < kGridSide; ++row) {
-    for (int node = row * kGridSide; node + 1 < (row + 1) * kGridSide; ++node) {
-      visit({node, node + 1, node + kGridSide + 1});
-      visit({node, node + kGridSide, node + kGridSide + 1});
+  for (int row = 0; row + 1 < grid_side; ++row) {
+    for (int node = row * grid_side; node + 1 < (row + 1) * grid_side; ++node) {
+      visit({node, node + 1, node + grid_side + 1});
+      visit({node, node + grid_side, node + grid_side + 1});
     }
   }
   return crossings;
@@ -80,16 +80,16 @@ Series level_curves(const Oracle& function, const std::array<double, 4>& box,
     throw std::invalid_argument("level curves need a finite box with x_min < x_max, y_min < y_max");
   }
   const auto place = [&](int node) {
-    const int row = node / kGridSide;
-    return Vector{box[0] + width * (node % kGridSide) / (kGridSide - 1),
-                  box[2] + height * row / (kGridSide - 1)};
+    const int row = node / grid_side;
+    return Vector{box[0] + width * (node % grid_side) / (grid_side - 1),
+                  box[2] + height * row / (grid_side - 1)};
   };
   Vector heights;
-  for (int node = 0; node < kGridSide * kGridSide; ++node) {
+  for (int node = 0; node < grid_side * grid_side; ++node) {
     heights.push_back(function(place(node)).value);
   }
 
-  constexpr double kGap = std::numeric_limits<double>::quiet_NaN();
+  constexpr double gap = std::numeric_limits<double>::quiet_NaN();
   Series curves{"level curves", {}, {}, Series::Style::thin};
   for (const double level : levels) {
     Crossings crossings = crossings_of(heights, level);
@@ -102,7 +102,7 @@ Series level_curves(const Oracle& function, const std::array<double, 4>& box,
           const Vector to = place(b);
           extend_curve(curves, std::lerp(from[0], to[0], t), std::lerp(from[1], to[1], t));
         }
-        extend_curve(curves, kGap, kGap);
+        extend_curve(curves, gap, gap);
       }
     }
   }

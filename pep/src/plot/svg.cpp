@@ -25,18 +25,18 @@ using detail::text_width;
 using Style = Series::Style;
 
 // A panel's layout, in pixels.
-constexpr double kPanelWidth = 460;
-constexpr double kFrameLeft = 78;
-constexpr double kFrameTop = 30;
-constexpr double kFrameWidth = 360;
-constexpr double kFrameHeight = 270;
-constexpr double kFrameBottom = kFrameTop + kFrameHeight;
-constexpr double kFontSize = 12;
-constexpr double kLineHeight = 18;
+constexpr double panel_width = 460;
+constexpr double frame_left = 78;
+constexpr double frame_top = 30;
+constexpr double frame_width = 360;
+constexpr double frame_height = 270;
+constexpr double frame_bottom = frame_top + frame_height;
+constexpr double font_size = 12;
+constexpr double line_height = 18;
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers, and a grey.
-constexpr std::array<const char*, 7> kPalette{"#0072b2", "#d55e00", "#009e73", "#000000",
-                                              "#cc79a7", "#e69f00", "#8c8c8c"};
+constexpr std::array<const char*, 7> palette{"#0072b2", "#d55e00", "#009e73", "#000000",
+                                             "#cc79a7", "#e69f00", "#8c8c8c"};
 
 bool is_drawn(const Panel& panel, const Series& series, std::size_t k) {
   return std::isfinite(series.x[k]) && std::isfinite(series.y[k]) &&
@@ -78,8 +78,8 @@ class PanelDrawing {
   explicit PanelDrawing(const Panel& panel)
       : panel_(panel), x_(axis_for(panel, &Series::x)), y_(axis_for(panel, &Series::y)) {
     if (panel.equal_scales) {
-      x_.widen(y_.span() * kFrameWidth / kFrameHeight);
-      y_.widen(x_.span() * kFrameHeight / kFrameWidth);
+      x_.widen(y_.span() * frame_width / frame_height);
+      y_.widen(x_.span() * frame_height / frame_width);
     }
     draw_axes();
     for (std::size_t index = 0; index < panel.series.size(); ++index) draw_series(index);
@@ -104,38 +104,38 @@ class PanelDrawing {
     double bottom;
   };
 
-  [[nodiscard]] double column(double x) const { return kFrameLeft + kFrameWidth * x_.fraction(x); }
-  [[nodiscard]] double row(double y) const { return kFrameBottom - kFrameHeight * y_.fraction(y); }
+  [[nodiscard]] double column(double x) const { return frame_left + frame_width * x_.fraction(x); }
+  [[nodiscard]] double row(double y) const { return frame_bottom - frame_height * y_.fraction(y); }
   [[nodiscard]] const char* color(std::size_t index) const {
     const int chosen = panel_.series[index].color;
-    return kPalette[(chosen < 0 ? index : chosen) % kPalette.size()];
+    return palette[(chosen < 0 ? index : chosen) % palette.size()];
   }
 
   void draw_axes() {
     std::string grid;
     std::string marks;
     for (const auto& [value, label] : x_.ticks()) {
-      const std::string start = fmt::format("M{:.2f} {}", column(value), kFrameBottom);
+      const std::string start = fmt::format("M{:.2f} {}", column(value), frame_bottom);
       marks += start + (label.empty() ? "v2.5" : "v5");
-      if (!label.empty()) grid += start + fmt::format("V{}", kFrameTop);
-      svg_ += svg_text(column(value), kFrameBottom + 18, label, kFontSize - 1, "middle", 48);
+      if (!label.empty()) grid += start + fmt::format("V{}", frame_top);
+      svg_ += svg_text(column(value), frame_bottom + 18, label, font_size - 1, "middle", 48);
     }
     for (const auto& [value, label] : y_.ticks()) {
-      const std::string start = fmt::format("M{} {:.2f}", kFrameLeft, row(value));
+      const std::string start = fmt::format("M{} {:.2f}", frame_left, row(value));
       marks += start + (label.empty() ? "h-2.5" : "h-5");
-      if (!label.empty()) grid += start + fmt::format("h{}", kFrameWidth);
-      svg_ += svg_text(kFrameLeft - 8, row(value) + 4, label, kFontSize - 1, "end", 50);
+      if (!label.empty()) grid += start + fmt::format("h{}", frame_width);
+      svg_ += svg_text(frame_left - 8, row(value) + 4, label, font_size - 1, "end", 50);
     }
     svg_ += svg_stroke(grid, Style::thin, "#ebebeb");
-    svg_ += svg_stroke(marks + fmt::format("M{} {}h{}v{}H{}z", kFrameLeft, kFrameTop, kFrameWidth,
-                                           kFrameHeight, kFrameLeft),
+    svg_ += svg_stroke(marks + fmt::format("M{} {}h{}v{}H{}z", frame_left, frame_top, frame_width,
+                                           frame_height, frame_left),
                        Style::thin, "#000000");
 
-    const double middle = kFrameLeft + kFrameWidth / 2;
-    svg_ += svg_text(middle, kFrameTop - 9, panel_.title, kFontSize + 1, "middle", kFrameWidth);
-    svg_ += svg_text(middle, kFrameBottom + 36, panel_.x_label, kFontSize, "middle", kFrameWidth);
-    svg_ += svg_text(-kFrameTop - kFrameHeight / 2, 16, panel_.y_label, kFontSize, "middle",
-                     kFrameHeight, "transform=\"rotate(-90)\"");
+    const double middle = frame_left + frame_width / 2;
+    svg_ += svg_text(middle, frame_top - 9, panel_.title, font_size + 1, "middle", frame_width);
+    svg_ += svg_text(middle, frame_bottom + 36, panel_.x_label, font_size, "middle", frame_width);
+    svg_ += svg_text(-frame_top - frame_height / 2, 16, panel_.y_label, font_size, "middle",
+                     frame_height, "transform=\"rotate(-90)\"");
   }
 
   void draw_series(std::size_t index) {
@@ -185,11 +185,11 @@ class PanelDrawing {
     for (const auto& [x, y, names] : notes_) {
       const std::string text = names.size() > 3 ? names.front() + ", …, " + names.back()
                                                 : fmt::format("{}", fmt::join(names, ", "));
-      const double width = std::min(text_width(text, kFontSize - 1), kFrameWidth / 2 - 8);
+      const double width = std::min(text_width(text, font_size - 1), frame_width / 2 - 8);
       std::vector<Box> corners;
       for (const double top : {y - 15, y + 3}) {
         for (const double left : {x + 5, x - 5 - width}) {
-          const Box box{left, top, left + width, top + kFontSize};
+          const Box box{left, top, left + width, top + font_size};
           if (is_free(box, taken)) corners.push_back(box);
         }
       }
@@ -197,7 +197,7 @@ class PanelDrawing {
       const Box box =
           std::ranges::min(corners, {}, [&](const Box& corner) { return ink_in(corner); });
       taken.push_back({box.left - 3, box.top - 1, box.right + 3, box.bottom + 1});
-      svg_ += svg_text(box.left > x ? box.left : box.right, box.bottom - 2, text, kFontSize - 1,
+      svg_ += svg_text(box.left > x ? box.left : box.right, box.bottom - 2, text, font_size - 1,
                        box.left > x ? "start" : "end", width);
     }
   }
@@ -214,29 +214,29 @@ class PanelDrawing {
       return box.left < other.right && other.left < box.right && box.top < other.bottom &&
              other.top < box.bottom;
     };
-    return box.left >= kFrameLeft && box.right <= kFrameLeft + kFrameWidth &&
-           box.top >= kFrameTop && box.bottom <= kFrameBottom && std::ranges::none_of(taken, meets);
+    return box.left >= frame_left && box.right <= frame_left + frame_width &&
+           box.top >= frame_top && box.bottom <= frame_bottom && std::ranges::none_of(taken, meets);
   }
 
   /// Below the axes, where it hides no data.
   void draw_legend() {
-    constexpr double kSwatch = 24;
-    double x = kFrameLeft;
-    double y = kFrameBottom + 56;
+    constexpr double swatch = 24;
+    double x = frame_left;
+    double y = frame_bottom + 56;
     for (std::size_t index = 0; index < panel_.series.size(); ++index) {
       const Series& series = panel_.series[index];
       if (series.label.empty()) continue;
-      const double width = kSwatch + 6 + text_width(series.label, kFontSize);
-      if (x > kFrameLeft && x + width > kPanelWidth - 6) {
-        x = kFrameLeft;
-        y += kLineHeight;
+      const double width = swatch + 6 + text_width(series.label, font_size);
+      if (x > frame_left && x + width > panel_width - 6) {
+        x = frame_left;
+        y += line_height;
       }
-      svg_ += svg_stroke(fmt::format("M{:.1f} {}h{}", x, y, kSwatch), series.style, color(index));
-      svg_ += svg_marker(x + kSwatch / 2, y, series.style, color(index));
-      svg_ += svg_text(x + kSwatch + 6, y + 4, series.label, kFontSize, "start",
-                       kFrameWidth - kSwatch + 12);
+      svg_ += svg_stroke(fmt::format("M{:.1f} {}h{}", x, y, swatch), series.style, color(index));
+      svg_ += svg_marker(x + swatch / 2, y, series.style, color(index));
+      svg_ += svg_text(x + swatch + 6, y + 4, series.label, font_size, "start",
+                       frame_width - swatch + 12);
       x += width + 12;
-      height_ = y + kLineHeight;
+      height_ = y + line_height;
     }
   }
 
@@ -246,15 +246,15 @@ class PanelDrawing {
   std::vector<Note> notes_;
   std::vector<std::pair<double, double>> ink_;  // points along the bold lines
   std::string svg_;
-  double height_ = kFrameBottom + 48;
+  double height_ = frame_bottom + 48;
 };
 
 }  // namespace
 
 std::string to_svg(const std::vector<Panel>& panels, const std::string& title) {
   if (panels.empty()) throw std::invalid_argument("a plot needs at least one panel");
-  const double width = kPanelWidth * (panels.size() > 1 ? 2 : 1);
-  std::string body = svg_text(width / 2, 22, title, kFontSize + 3, "middle", width - 16);
+  const double width = panel_width * (panels.size() > 1 ? 2 : 1);
+  std::string body = svg_text(width / 2, 22, title, font_size + 3, "middle", width - 16);
   double top = title.empty() ? 0 : 30;
   double bottom = top;
   for (std::size_t index = 0; index < panels.size(); ++index) {
@@ -262,7 +262,7 @@ std::string to_svg(const std::vector<Panel>& panels, const std::string& title) {
     if (starts_row) top = bottom;
     const PanelDrawing drawing(panels[index]);
     body += fmt::format("<g transform=\"translate({} {})\">\n{}</g>\n",
-                        starts_row ? 0 : kPanelWidth, top, drawing.svg());
+                        starts_row ? 0 : panel_width, top, drawing.svg());
     bottom = std::max(bottom, top + drawing.height());
   }
   return fmt::format(

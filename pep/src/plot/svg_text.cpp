@@ -22,9 +22,9 @@ std::size_t xml_character_length(std::string_view text) {
     if ((byte & 0xC0U) != 0x80) return 0;
     code = code << 6U | (byte & 0x3FU);
   }
-  constexpr std::array<char32_t, 3> kLeast{0x80, 0x800, 0x10000};
+  constexpr std::array<char32_t, 3> least{0x80, 0x800, 0x10000};
   const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-  const bool allowed = code >= kLeast[length - 2] && code <= 0x10FFFF && !surrogate &&
+  const bool allowed = code >= least[length - 2] && code <= 0x10FFFF && !surrogate &&
                        code != 0xFFFE && code != 0xFFFF;
   return allowed ? length : 0;
 }

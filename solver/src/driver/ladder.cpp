@@ -9,15 +9,15 @@ namespace {
 
 // Costs are in multiplications an iteration.
 /// Below this, threads cost more than they save.
-constexpr double kSmallestThreadedCost = 3e6;
+constexpr double smallest_threaded_cost = 3e6;
 /// Double-double arithmetic is some 20 times slower. Problems with free variables or factored rows
 /// need it most often, and get the larger allowance.
-constexpr double kLargestExtendedCost = 1e9;
-constexpr double kLargestPlainExtendedCost = 2e7;
+constexpr double largest_extended_cost = 1e9;
+constexpr double largest_plain_extended_cost = 2e7;
 /// QR serves only the last few iterations, so it may cost this many ordinary ones.
-constexpr double kLargestQrFactor = 15;
+constexpr double largest_qr_factor = 15;
 /// A solution this large, in equilibrated units, may be on its way to infinity.
-constexpr double kDivergingSize = 1e4;
+constexpr double diverging_size = 1e4;
 
 /// HKM without the embedding needs a third of the dense products, and suits the usual strictly
 /// feasible problem. Free variables and factored rows mark one that is often degenerate.
@@ -39,11 +39,11 @@ class Ladder {
     if (!fits(first.structure.storage()))
       throw TooLarge(bytes(first.structure.storage()), memory_.limit);
     const double cost = first.structure.iteration_cost();
-    const ThreadScope threads(cost < kSmallestThreadedCost ? 1 : 0);
+    const ThreadScope threads(cost < smallest_threaded_cost ? 1 : 0);
     const bool is_plain = suits_plain_method(first.structure) ||
                           (first.presolved.program.domains.empty() && is_plain_data(program));
     may_extend_ = options_.extended_precision && fits(2 * first.structure.storage()) &&
-                  cost <= (is_plain ? kLargestPlainExtendedCost : kLargestExtendedCost);
+                  cost <= (is_plain ? largest_plain_extended_cost : largest_extended_cost);
     if (is_plain) attempt<double>(first, SearchDirection::hkm, false);
     // A run that stalled a few digits short met an ill-posed problem, and another in doubles would
     // too.
@@ -55,7 +55,7 @@ class Ladder {
     const bool needs_confirming = best_.is_provisional && !first.structure.blocks.empty();
     if (!best_.holds() || needs_confirming)
       attempt<DoubleDouble>(first, SearchDirection::hkm, true);
-    if (!best_.holds() && best_.primal_size > kDivergingSize) attempt_on_recession_face(first);
+    if (!best_.holds() && best_.primal_size > diverging_size) attempt_on_recession_face(first);
     if (!best_.holds() && first.presolved.has_faces()) {
       const Formulation whole = formulate(Presolved(program), false, false);
       attempt<double>(whole, SearchDirection::nesterov_todd, true);
@@ -90,7 +90,7 @@ class Ladder {
     const double root_size = structure.root_rows() * structure.layout.dense_rows;
     const double qr_cost = root_size * structure.layout.dense_rows;
     const bool may_use_qr = fits(structure.storage() + root_size) &&
-                            qr_cost < 1e8 + kLargestQrFactor * structure.iteration_cost();
+                            qr_cost < 1e8 + largest_qr_factor * structure.iteration_cost();
     Answer answer = search_.run<Real>(formulation, {direction, embedded, may_use_qr});
     // A limit of points that are not feasible can lie beyond a duality gap. An interior rules it
     // out.

@@ -12,11 +12,11 @@ namespace tightbound::sdp {
 namespace {
 
 std::string readable_size(double bytes) {
-  constexpr std::array kUnits{"bytes", "kB", "MB", "GB", "TB", "PB"};
+  constexpr std::array units{"bytes", "kB", "MB", "GB", "TB", "PB"};
   std::size_t unit = 0;
-  for (; bytes >= 1000 && unit + 1 < kUnits.size(); ++unit) bytes /= 1024;
+  for (; bytes >= 1000 && unit + 1 < units.size(); ++unit) bytes /= 1024;
   std::array<char, 48> text{};
-  static_cast<void>(std::snprintf(text.data(), text.size(), "%.3g %s", bytes, kUnits[unit]));
+  static_cast<void>(std::snprintf(text.data(), text.size(), "%.3g %s", bytes, units[unit]));
   return text.data();
 }
 

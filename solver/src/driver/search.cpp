@@ -7,13 +7,13 @@
 namespace tightbound::sdp::detail {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr int kMaxIterationsPerRun = 250;
+constexpr double infinite = std::numeric_limits<double>::infinity();
+constexpr int max_iterations_per_run = 250;
 
 /// What an arithmetic can resolve, in equilibrated units. A value within this of zero counts as
 /// zero, and a ray this accurate rules out any solution that the arithmetic could represent.
 template <class Real>
-constexpr double kResolution = std::is_same_v<Real, double> ? 1e-13 : 1e-24;
+constexpr double resolution = std::is_same_v<Real, double> ? 1e-13 : 1e-24;
 
 /// Notices when none of a run's errors has improved for a while.
 class StallDetector {
@@ -37,8 +37,8 @@ class StallDetector {
   }
 
  private:
-  std::array<double, 5> best_{kInfinity, kInfinity, kInfinity, kInfinity, kInfinity};
-  double best_excess_ = kInfinity;
+  std::array<double, 5> best_{infinite, infinite, infinite, infinite, infinite};
+  double best_excess_ = infinite;
   int idle_ = 0;
   int short_steps_ = 0;
 };
@@ -55,9 +55,9 @@ double worst_dimacs(const Audit& audit) {
 struct Search::Candidate {
   Claim claim = Claim::solution;
   Measures measures;
-  double excess = kInfinity;
+  double excess = infinite;
   /// Like `excess`, for the stricter aims of provisional claims.
-  double distance = kInfinity;
+  double distance = infinite;
   double allowed_value_error = 0;
   bool is_provisional = false;
 };
@@ -84,7 +84,7 @@ Answer Search::run(const Formulation& formulation, Strategy strategy) {
     unaudited.reset();
     if (latest.holds() || !(answer.excess < latest.excess)) answer = std::move(latest);
   };
-  for (int iteration = 0; iteration < kMaxIterationsPerRun && !stop_; ++iteration) {
+  for (int iteration = 0; iteration < max_iterations_per_run && !stop_; ++iteration) {
     if (!method.step()) break;
     const Candidate candidate = appraise<Real>(structure, method.measures());
     if (candidate.distance < best.distance) {
@@ -103,18 +103,18 @@ Answer Search::run(const Formulation& formulation, Strategy strategy) {
 
 /// With b = 0 the optimal set is the cone of such directions, and the method ends in its interior.
 std::optional<Point> Search::recession_direction(Program program) {
-  constexpr double kAim = 3e-12;  // the rounding of the data stops progress not far below
+  constexpr double aim = 3e-12;  // the rounding of the data stops progress not far below
   for (Row& row : program.rows) row.rhs = 0;
   const Structure structure(program);
   InteriorPoint<DoubleDouble> method(structure, {SearchDirection::hkm, true});
-  double error = kInfinity;
-  for (int iteration = 0; iteration < 40 && error > kAim; ++iteration) {
+  double error = infinite;
+  for (int iteration = 0; iteration < 40 && error > aim; ++iteration) {
     if (!method.step() || !report(method.measures())) return std::nullopt;
     const Measures& now = method.measures();
     if (now.primal_size < 1e-6) return std::nullopt;
     error = std::max({now.primal_error, now.dual_error, now.value_error});
   }
-  if (error > kAim) return std::nullopt;
+  if (error > aim) return std::nullopt;
   // The direction's range is as accurate as the error on the central path, and its root off it.
   for (int pass = 0; pass < 5; ++pass) {
     if (!method.center() || !report(method.measures())) return std::nullopt;
@@ -157,22 +157,23 @@ Search::Candidate Search::appraise(const Structure& structure, const Measures& m
   best.excess = std::max(infeasibility, measures.value_error / best.allowed_value_error);
   best.distance = best.excess;
   // What doubles would take for zero, a finer arithmetic need only improve on.
-  const double unresolved = std::is_same_v<Real, double> ? kEpsilon<double> : kResolution<double>;
+  const double unresolved =
+      std::is_same_v<Real, double> ? rounding_unit<double> : resolution<double>;
   if (best.excess > 1 && value <= 10 * measures.value_error + unresolved) {
     best.is_provisional = true;
-    best.allowed_value_error = std::is_same_v<Real, double> ? 1e3 * kResolution<double> : 1e-17;
+    best.allowed_value_error = std::is_same_v<Real, double> ? 1e3 * resolution<double> : 1e-17;
     best.excess = std::max(infeasibility, measures.value_error / best.allowed_value_error);
-    best.distance = std::max(infeasibility, measures.value_error / kResolution<Real>);
+    best.distance = std::max(infeasibility, measures.value_error / resolution<Real>);
   }
   for (const auto& [claim, error] : {std::pair(Claim::farkas_ray, measures.farkas_error),
                                      std::pair(Claim::improving_ray, measures.ray_error)}) {
-    const double distance = error / kResolution<Real>;
+    const double distance = error / resolution<Real>;
     if (error < 1e-6 && !(best.distance < distance)) {
       best = {claim, measures, distance / 1e4, distance, 0, true};
     }
   }
   if (!std::isfinite(measures.primal_value + measures.dual_value + measures.value_error)) {
-    best.excess = best.distance = kInfinity;
+    best.excess = best.distance = infinite;
   }
   return best;
 }
@@ -195,16 +196,16 @@ Answer Search::audited(const Formulation& formulation, const Candidate& candidat
     const bool is_farkas = candidate.claim == Claim::farkas_ray;
     const double error = is_farkas ? audit.dual_error : audit.primal_error;
     const double gain = is_farkas ? audit.dual_value : -audit.primal_value;
-    const double allowed = std::max(tolerance, 1e4 * kResolution<double>);
-    answer.excess = gain > 0.5 ? std::max(candidate.excess, error / allowed) : kInfinity;
+    const double allowed = std::max(tolerance, 1e4 * resolution<double>);
+    answer.excess = gain > 0.5 ? std::max(candidate.excess, error / allowed) : infinite;
     return answer;
   }
   // A point that doubles cannot hold accurately is allowed the error of its rounding.
-  const double rounding = is_extended || formulation.is_far_out ? 50 * kEpsilon<double> : 0;
+  const double rounding = is_extended || formulation.is_far_out ? 50 * rounding_unit<double> : 0;
   const double size = largest_block_entry(answer.point);
   answer.is_limit = size > 1e5 * (1 + answer.primal_size);
   if (formulation.is_far_out)
-    answer.primal_size = std::max(answer.primal_size, std::min(size, kFarthest));
+    answer.primal_size = std::max(answer.primal_size, std::min(size, farthest));
   const double size_of_solution = std::max(measures.primal_size, measures.dual_size);
   const double allowed_gap =
       candidate.allowed_value_error + rounding * (answer.primal_size + measures.dual_size);
@@ -214,16 +215,16 @@ Answer Search::audited(const Formulation& formulation, const Candidate& candidat
                 std::abs(audit.primal_value - audit.dual_value) / allowed_gap});
   if (rounding > 0 && std::max(audit.primal_error, audit.dual_error) > tolerance) {
     // The allowance follows the solution's size, which a poor equilibration can make enormous.
-    constexpr double kLargestRoundingError = 1e-4;
-    answer.excess = std::max(answer.excess, worst_dimacs(audit) / kLargestRoundingError);
+    constexpr double largest_rounding_error = 1e-4;
+    answer.excess = std::max(answer.excess, worst_dimacs(audit) / largest_rounding_error);
   }
   if (is_extended) {
     // A huge solution may exploit the rounding of the data themselves.
-    const double effect = kEpsilon<double> * size_of_solution / 10;
+    const double effect = rounding_unit<double> * size_of_solution / 10;
     answer.excess =
         std::max(answer.excess, effect / std::max(candidate.allowed_value_error, tolerance));
   }
-  if (!std::isfinite(audit.primal_value + audit.dual_value)) answer.excess = kInfinity;
+  if (!std::isfinite(audit.primal_value + audit.dual_value)) answer.excess = infinite;
   if (rounding > 0) {
     audit.primal_value = measures.primal_value;
     audit.dual_value = measures.dual_value;
@@ -240,7 +241,7 @@ bool Search::report(const Measures& measures) {
       .dual_value = sense_ * scaling_.value(measures.dual_value),
       .primal_error = measures.primal_error,
       .dual_error = measures.dual_error,
-      .gap = measures.value_error / std::max(size, kResolution<double>),
+      .gap = measures.value_error / std::max(size, resolution<double>),
       .step = measures.step,
       .seconds = std::chrono::duration<double>(Clock::now() - start_).count()};
   if (options_.callback && !options_.callback(iteration)) {

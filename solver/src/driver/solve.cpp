@@ -62,9 +62,9 @@ Result solve_problem(const Problem& problem, const Options& options) {
 }  // namespace detail
 
 std::string_view to_string(Status status) {
-  constexpr std::array kNames{"optimal",    "infeasible", "unbounded",
-                              "inaccurate", "limit",      "interrupted"};
-  return kNames.at(static_cast<std::size_t>(status));
+  constexpr std::array names{"optimal",    "infeasible", "unbounded",
+                             "inaccurate", "limit",      "interrupted"};
+  return names.at(static_cast<std::size_t>(status));
 }
 
 bool is_conclusive(Status status) {

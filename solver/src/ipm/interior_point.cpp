@@ -9,10 +9,10 @@ namespace tightbound::sdp::detail {
 namespace {
 
 /// A boundary further away than this allows a full step.
-constexpr double kStepCap = 1.2;
-constexpr double kStepAccuracy = 0.005;
+constexpr double step_cap = 1.2;
+constexpr double step_accuracy = 0.005;
 /// The predictor only sets the centring and the second-order term, so it may be this much rougher.
-constexpr double kPredictorRoughness = 10;
+constexpr double predictor_roughness = 10;
 
 template <class Real>
 Iterate<Real> starting_point(const Structure& structure, Strategy strategy) {
@@ -87,7 +87,7 @@ template <class Real>
 bool InteriorPoint<Real>::center() {
   if (!newton_.factor()) return false;
   find_direction({.shrink = 1, .center = mean_complementarity()}, 1, direction_);
-  return advance(longest_steps(direction_, kStepAccuracy));
+  return advance(longest_steps(direction_, step_accuracy));
 }
 
 template <class Real>
@@ -100,21 +100,21 @@ bool InteriorPoint<Real>::find_step(Steps& steps) {
   if (!newton_.factor()) return false;
   newton_error_ = 0;
 
-  find_direction({.feasibility = 1, .shrink = 1}, kPredictorRoughness, direction_);
-  const double sigma = centering(longest_steps(direction_, kPredictorRoughness * kStepAccuracy));
+  find_direction({.feasibility = 1, .shrink = 1}, predictor_roughness, direction_);
+  const double sigma = centering(longest_steps(direction_, predictor_roughness * step_accuracy));
   const Target target{.feasibility = strategy_.embedded ? 1 - sigma : 1,
                       .shrink = 1,
                       .center = sigma * mean_complementarity(),
                       .second_order = true};
   newton_.set_second_order(direction_);
   find_direction(target, 1, direction_);
-  steps = longest_steps(direction_, kStepAccuracy);
+  steps = longest_steps(direction_, step_accuracy);
 
   for (int k = 0; k < extra_correctors_ && std::min(steps.primal, steps.dual) < 0.95; ++k) {
     Iterate<Real> other = direction_;
     newton_.set_second_order(direction_);
     find_direction(target, 1, other);
-    const Steps longer = longest_steps(other, kStepAccuracy);
+    const Steps longer = longest_steps(other, step_accuracy);
     if (longer.primal * longer.dual < 1.02 * steps.primal * steps.dual) break;
     steps = longer;
     std::swap(direction_, other);
@@ -127,12 +127,13 @@ void InteriorPoint<Real>::find_direction(const Target& target, double accuracy,
                                          Iterate<Real>& direction) {
   // An error is harmless while it is small beside the residual, or beside the gap once weighted by
   // the solution.
-  constexpr double kShare = 0.01;
+  constexpr double share = 0.01;
   const double tau = rounded(point_.tau);
   const double gap =
       rounded(complementarity_) / (tau * tau) / (1 + measures_.primal_size + measures_.dual_size);
   const auto allowed = [&](double residual, double size) {
-    return accuracy * tau * std::max(kShare * std::max(residual, gap), 10 * kEpsilon<Real> * size);
+    return accuracy * tau *
+           std::max(share * std::max(residual, gap), 10 * rounding_unit<Real> * size);
   };
   const double error = newton_.solve(target, allowed(measures_.primal_error, measures_.primal_size),
                                      allowed(measures_.dual_error, measures_.dual_size), direction);
@@ -142,7 +143,7 @@ void InteriorPoint<Real>::find_direction(const Target& target, double accuracy,
 template <class Real>
 typename InteriorPoint<Real>::Steps InteriorPoint<Real>::longest_steps(
     const Iterate<Real>& direction, double accuracy) const {
-  Steps steps{kStepCap, kStepCap};
+  Steps steps{step_cap, step_cap};
   const auto limit = [](double& step, Real value, Real change) {
     if (!(rounded(value) + step * rounded(change) >= 0)) step = -rounded(value) / rounded(change);
   };
@@ -185,16 +186,16 @@ double InteriorPoint<Real>::centering(Steps affine) const {
 
 template <class Real>
 bool InteriorPoint<Real>::advance(Steps steps) {
-  constexpr double kShortestStep = 1e-8;
-  constexpr double kRetreat = 0.3;
-  if (!(std::min(steps.primal, steps.dual) > kShortestStep)) return false;
+  constexpr double shortest_step = 1e-8;
+  constexpr double retreat = 0.3;
+  if (!(std::min(steps.primal, steps.dual) > shortest_step)) return false;
   const double fraction = 0.87 + 0.12 * std::min({1.0, steps.primal, steps.dual});
   steps = {std::min(1.0, fraction * steps.primal), std::min(1.0, fraction * steps.dual)};
   point_.add(steps.primal, steps.dual, direction_);
   for (int retreats = 0; !factor_blocks(); ++retreats) {
     if (retreats == 10) return false;
-    point_.add(-kRetreat * steps.primal, -kRetreat * steps.dual, direction_);
-    steps = {(1 - kRetreat) * steps.primal, (1 - kRetreat) * steps.dual};
+    point_.add(-retreat * steps.primal, -retreat * steps.dual, direction_);
+    steps = {(1 - retreat) * steps.primal, (1 - retreat) * steps.dual};
   }
   measures_.step = std::min(steps.primal, steps.dual);
   measure();
@@ -256,7 +257,7 @@ void InteriorPoint<Real>::measure() {
   const double primal_size = std::max(largest_diagonal(point_.x), largest_magnitude(point_.primal));
   const double dual_size = std::max(largest_diagonal(point_.z), largest_magnitude(point_.dual));
   const auto ray_error = [](double residual, double size, double objective) {
-    return objective > 0 ? (residual + kEpsilon<Real> * size) / objective
+    return objective > 0 ? (residual + rounding_unit<Real> * size) / objective
                          : std::numeric_limits<double>::infinity();
   };
   measures_ = {

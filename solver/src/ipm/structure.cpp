@@ -72,14 +72,14 @@ double Structure::root_rows() const {
 }
 
 double Structure::storage() const {
-  constexpr double kMatricesPerBlock = 32;
+  constexpr double matrices_per_block = 32;
   const double tail = layout.shape.tail_size;
   double numbers = tail * tail + 3 * layout.shape.head_entries + 40.0 * node_count();
   double largest_dictionary = 0;
   for (const BlockRows& block : blocks) {
     const double n = block.size;
     const double d = block.vectors.size();
-    numbers += kMatricesPerBlock * n * n + 3 * n * d + 16.0 * count(block.pairs);
+    numbers += matrices_per_block * n * n + 3 * n * d + 16.0 * count(block.pairs);
     largest_dictionary = std::max(largest_dictionary, d);
   }
   return numbers + 2 * largest_dictionary * largest_dictionary;

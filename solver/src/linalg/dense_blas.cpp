@@ -9,9 +9,9 @@ namespace tightbound::sdp::detail {
 namespace {
 
 /// Below this order a call into OpenBLAS costs more than the arithmetic.
-constexpr int kTinyOrder = 24;
+constexpr int tiny_order = 24;
 /// OpenBLAS's triangular solves run well below its products, so larger ones are split in two.
-constexpr int kTriangleLeaf = 48;
+constexpr int triangle_leaf = 48;
 
 CBLAS_TRANSPOSE to_blas(Op op) { return op == Op::plain ? CblasNoTrans : CblasTrans; }
 
@@ -35,7 +35,7 @@ void Dense<double>::rank_update(double alpha, In a, Op op, double beta, Out c) {
 template <>
 void Dense<double>::solve_right_transposed(In l, Out b) {
   const int n = l.rows;
-  if (n <= kTriangleLeaf) {
+  if (n <= triangle_leaf) {
     cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, b.rows, n, 1,
                 l.data, l.stride, b.data, b.stride);
     return;
@@ -69,7 +69,7 @@ void Dense<double>::multiply_left_transposed(In l, Out b) {
 template <>
 void Dense<double>::solve_vector(In l, Op op, double* x) {
   const int n = l.rows;
-  if (n <= kTinyOrder) {
+  if (n <= tiny_order) {
     substitute(l, op, x);
   } else {
     cblas_dtrsv(CblasColMajor, CblasLower, to_blas(op), CblasNonUnit, n, l.data, l.stride, x, 1);
@@ -78,7 +78,7 @@ void Dense<double>::solve_vector(In l, Op op, double* x) {
 
 template <>
 void Dense<double>::multiply_vector(In a, const double* x, double* y) {
-  if (a.rows <= 4 * kTinyOrder) {
+  if (a.rows <= 4 * tiny_order) {
     for (int j = 0; j < a.rows; ++j) y[j] = dot(a.rows, a.column(j), x);
   } else {
     cblas_dsymv(CblasColMajor, CblasLower, a.rows, 1, a.data, a.stride, x, 1, 0, y, 1);
@@ -123,7 +123,7 @@ double cone_violation(const Matrix<double>& a) {
   const double smallest = smallest_eigenvalue(a);
   if (std::isnan(smallest)) return std::numeric_limits<double>::infinity();
   // An eigenvalue's error follows the largest entry, but Cholesky's follows each row's own size.
-  const double noise = 10 * kEpsilon<double> * largest_magnitude(a.entries());
+  const double noise = 10 * rounding_unit<double> * largest_magnitude(a.entries());
   if (-smallest > noise || noise < 1e-11) return std::max(0.0, -smallest);
   double shift = 1e-12;
   while (shift < noise && !is_definite_with(shift)) shift *= 4;

@@ -79,9 +79,9 @@ void Dense<Extended>::rank_update(double alpha, In a, Op op, double beta, Out c)
 
 template <>
 void Dense<Extended>::solve_right_transposed(In l, Out b) {
-  constexpr int kPanel = 16;
-  for (int first = 0; first < l.rows; first += kPanel) {
-    const int width = std::min(kPanel, l.rows - first);
+  constexpr int panel = 16;
+  for (int first = 0; first < l.rows; first += panel) {
+    const int width = std::min(panel, l.rows - first);
     multiply(-1, b.part(0, 0, b.rows, first), Op::plain, l.part(first, 0, width, first),
              Op::transposed, 1, b.part(0, first, b.rows, width));
     for (int j = first; j < first + width; ++j) {

@@ -59,8 +59,8 @@ inline DoubleDouble square_root(DoubleDouble value) {
 
 /// The relative spacing of the numbers of an arithmetic.
 template <class Real>
-inline constexpr double kEpsilon = 2.2e-16;
+inline constexpr double rounding_unit = 2.2e-16;
 template <>
-inline constexpr double kEpsilon<DoubleDouble> = 1e-31;
+inline constexpr double rounding_unit<DoubleDouble> = 1e-31;
 
 }  // namespace tightbound::sdp::detail

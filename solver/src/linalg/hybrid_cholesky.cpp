@@ -81,7 +81,7 @@ void HybridCholesky<Real>::factor_head(const ColumnSource& head_column) {
     }
     const double sign = signs_[j];
     const Real root =
-        square_root(guarded_pivot(work[j] * sign + kDiagonalShift<Real> * reference, reference));
+        square_root(guarded_pivot(work[j] * sign + diagonal_shift<Real> * reference, reference));
     const Real inverse = sign / root;
     for (std::size_t p = starts_[j]; p < starts_[j + 1]; ++p) {
       values_[p] = work[rows_[p]] * inverse;
@@ -108,15 +108,15 @@ void HybridCholesky<Real>::update_tail_by_short_columns() {
 
 template <class Real>
 void HybridCholesky<Real>::update_tail_by_long_columns(int sign) {
-  constexpr int kBatch = 256;
+  constexpr int batch = 256;
   std::vector<int> columns;
   for (int j = 0; j < head_size_; ++j) {
     if (signs_[j] == sign && is_long(j)) columns.push_back(j);
   }
   const int size = tail_.rows() - first_updated_;
   Matrix<Real> panel;
-  for (int first = 0; first < count(columns); first += kBatch) {
-    panel.reset(size, std::min(kBatch, count(columns) - first));
+  for (int first = 0; first < count(columns); first += batch) {
+    panel.reset(size, std::min(batch, count(columns) - first));
     for (int c = 0; c < panel.columns(); ++c) {
       const int j = columns[first + c];
       for (std::size_t p = tail_starts_[j]; p < starts_[j + 1]; ++p) {

@@ -93,14 +93,15 @@ void scale(Real factor, std::vector<Real>& x) {
 /// Independent partial sums let the compiler vectorise without reordering any of them.
 template <class Real>
 Real dot(std::size_t size, const Real* x, const Real* y) {
-  constexpr std::size_t kLanes = 8;
-  const std::size_t whole = size - size % kLanes;
+  constexpr std::size_t lane_count = 8;
+  const std::size_t whole = size - size % lane_count;
   Real sum = 0;
   if (whole > 0) {
-    std::array<Real, kLanes> partial{};
-    for (std::size_t i = 0; i < whole; i += kLanes) {
+    std::array<Real, lane_count> partial{};
+    for (std::size_t i = 0; i < whole; i += lane_count) {
 #pragma omp simd
-      for (std::size_t lane = 0; lane < kLanes; ++lane) partial[lane] += x[i + lane] * y[i + lane];
+      for (std::size_t lane = 0; lane < lane_count; ++lane)
+        partial[lane] += x[i + lane] * y[i + lane];
     }
     for (const Real& part : partial) sum += part;
   }
@@ -124,22 +125,22 @@ double largest_magnitude(const std::vector<Real>& x) {
 /// Calls visit(A(i, j), A(j, i)) for each i > j, tile by tile to stay in cache.
 template <class Real, class Visit>
 void for_mirrored_entries(View<Real> a, Visit visit) {
-  constexpr int kTile = 16;
+  constexpr int tile = 16;
   const auto visit_strip = [&](int j0) {
-    for (int i0 = j0; i0 < a.rows; i0 += kTile) {
-      for (int j = j0; j < std::min(j0 + kTile, a.rows); ++j) {
-        for (int i = std::max(i0, j + 1); i < std::min(i0 + kTile, a.rows); ++i) {
+    for (int i0 = j0; i0 < a.rows; i0 += tile) {
+      for (int j = j0; j < std::min(j0 + tile, a.rows); ++j) {
+        for (int i = std::max(i0, j + 1); i < std::min(i0 + tile, a.rows); ++i) {
           visit(a(i, j), a(j, i));
         }
       }
     }
   };
   if (a.rows < 300) {
-    for (int j0 = 0; j0 < a.rows; j0 += kTile) visit_strip(j0);
+    for (int j0 = 0; j0 < a.rows; j0 += tile) visit_strip(j0);
     return;
   }
 #pragma omp parallel for schedule(dynamic, 4)
-  for (int j0 = 0; j0 < a.rows; j0 += kTile) visit_strip(j0);
+  for (int j0 = 0; j0 < a.rows; j0 += tile) visit_strip(j0);
 }
 
 template <class Real>

@@ -8,13 +8,13 @@
 namespace tightbound::sdp::detail {
 namespace {
 
-constexpr int kLeafOrder = 48;
-constexpr int kPanelWidth = 256;
+constexpr int leaf_order = 48;
+constexpr int panel_width = 256;
 
 /// The shift alone would make an exact pivot larger than this.
 template <class Real>
 bool is_sound(Real pivot, double reference) {
-  return rounded(pivot) > kDiagonalShift<Real> / 4 * reference;
+  return rounded(pivot) > diagonal_shift<Real> / 4 * reference;
 }
 
 template <class Real>
@@ -40,12 +40,12 @@ void guarded_leaf(View<Real> a, double* reference) {
 /// LAPACK's blocked algorithm, except that it carries on past a bad pivot.
 template <class Real>
 void guarded_cholesky(View<Real> a, double* reference) {
-  const int width = a.rows > 3 * kPanelWidth ? kPanelWidth : kLeafOrder;
+  const int width = a.rows > 3 * panel_width ? panel_width : leaf_order;
   for (int first = 0; first < a.rows; first += width) {
     const int size = std::min(width, a.rows - first);
     const int rest = a.rows - first - size;
     const View<Real> corner = a.part(first, first, size, size);
-    if (size <= kLeafOrder) {
+    if (size <= leaf_order) {
       guarded_leaf(corner, reference + first);
     } else {
       guarded_cholesky(corner, reference + first);
@@ -65,7 +65,8 @@ Real guarded_pivot(Real pivot, double& reference) {
   if (is_sound(pivot, reference)) return pivot;
   const double size = std::exchange(reference, std::numeric_limits<double>::infinity());
   // A small replacement would amplify the noise in its column, and ruin all later pivots.
-  return size == 0 ? kEpsilon<Real> : std::max(1e12 * kEpsilon<Real> * size, -rounded(pivot));
+  return size == 0 ? rounding_unit<Real>
+                   : std::max(1e12 * rounding_unit<Real> * size, -rounded(pivot));
 }
 
 template <class Real>
@@ -80,7 +81,7 @@ void signed_cholesky(View<Real> k, std::span<const SignRun> runs, std::vector<do
       for (int j = first; j < end; ++j) {
         for (int i = j; i < k.rows && sign < 0; ++i) k(i, j) = -k(i, j);
         reference[j] = std::max(reference[j], std::abs(rounded(k(j, j))));
-        k(j, j) += kDiagonalShift<Real> * reference[j];
+        k(j, j) += diagonal_shift<Real> * reference[j];
       }
       guarded_cholesky(corner, reference.data() + first);
     }

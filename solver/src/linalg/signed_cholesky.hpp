@@ -21,7 +21,7 @@ Real guarded_pivot(Real pivot, double& reference);
 
 /// The relative shift of the diagonal that keeps a nearly singular matrix definite.
 template <class Real>
-inline constexpr double kDiagonalShift = 32 * kEpsilon<Real>;
+inline constexpr double diagonal_shift = 32 * rounding_unit<Real>;
 
 /// Overwrites the lower triangle of a quasi-definite K with L, where K = L S L' and S holds the
 /// signs. `reference` holds the magnitudes of K's diagonal before any earlier elimination. If

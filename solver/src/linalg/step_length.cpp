@@ -8,12 +8,12 @@
 namespace tightbound::sdp::detail {
 namespace {
 
-constexpr int kMaxLanczosSteps = 40;
+constexpr int max_lanczos_steps = 40;
 
 /// The Lanczos matrix: off[k] couples k and k + 1.
 struct Tridiagonal {
-  std::array<double, kMaxLanczosSteps> diagonal;
-  std::array<double, kMaxLanczosSteps> off;
+  std::array<double, max_lanczos_steps> diagonal;
+  std::array<double, max_lanczos_steps> off;
   int size = 0;
 
   /// Laguerre's iteration on the characteristic polynomial climbs monotonically from Gershgorin's
@@ -68,7 +68,7 @@ void fill_start(double* x, int n) {
 template <class Real>
 double step_to_boundary(const Matrix<Real>& l, const Matrix<Real>& d, double cap, double accuracy) {
   const int n = l.rows();
-  const int steps = std::min(n, kMaxLanczosSteps);
+  const int steps = std::min(n, max_lanczos_steps);
   Matrix<double> basis(n, steps + 1);
   Matrix<Real> work(n, 2);
   fill_start(basis.column(0), n);

@@ -67,7 +67,7 @@ std::vector<Square> sum_of_squares(Matrix<double> a) {
   }
   for (int j = 0; j < n; ++j) {
     for (int i = 0; i < n; ++i) {
-      if (std::abs(a(i, j)) > kRounding * roots[i] * roots[j]) return {};
+      if (std::abs(a(i, j)) > data_rounding * roots[i] * roots[j]) return {};
     }
   }
   return squares;

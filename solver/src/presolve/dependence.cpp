@@ -18,7 +18,7 @@ bool are_parallel(std::span<const Entry> a, std::span<const Entry> b) {
   const double ratio = b.front().value / a.front().value;
   return std::equal(a.begin(), a.end(), b.begin(), b.end(), [ratio](Entry x, Entry y) {
     return x.index == y.index &&
-           std::abs(ratio * x.value - y.value) <= kRounding * std::abs(y.value);
+           std::abs(ratio * x.value - y.value) <= data_rounding * std::abs(y.value);
   });
 }
 
@@ -148,7 +148,7 @@ std::vector<bool> dependent_lines(const SparseLines& lines, int width, const Pro
     add_sparse(1.0, projector.unit_line(k), remainder.data());
     for (int pass = 0; pass < 3 && !is_dependent[entangled[k]]; ++pass) {
       projector.remove_span(remainder);
-      is_dependent[entangled[k]] = largest_magnitude(remainder) <= 10 * kRounding;
+      is_dependent[entangled[k]] = largest_magnitude(remainder) <= 10 * data_rounding;
     }
   }
   return is_dependent;

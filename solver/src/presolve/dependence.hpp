@@ -9,7 +9,7 @@
 namespace tightbound::sdp::detail {
 
 /// Data that agree to this, relative, differ by the rounding of a few operations.
-inline constexpr double kRounding = 4e-15;
+inline constexpr double data_rounding = 4e-15;
 
 /// The columns of the variables of one domain, each ending with its cost; the others are empty.
 SparseLines costed_columns(const Program& program, Domain domain);

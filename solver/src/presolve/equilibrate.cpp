@@ -98,10 +98,10 @@ class Equilibrator {
   /// Entries far below the largest of their row and column say nothing of the units, and some are
   /// only the rounding of a zero. One that is `scale` binary digits below counts half.
   void discount_small_entries(double scale) {
-    constexpr double kRoundingLevel = -44;
+    constexpr double rounding_level = -44;
     const auto discount = [scale](Datum& datum, double magnitude) {
       const double depth = std::min(0.0, magnitude) / scale;
-      datum.weight = magnitude < kRoundingLevel ? 0 : static_cast<float>(1 / (1 + depth * depth));
+      datum.weight = magnitude < rounding_level ? 0 : static_cast<float>(1 / (1 + depth * depth));
     };
     for (Datum& datum : data_) discount(datum, scaled_magnitude(datum));
     std::vector<double> lengths(factors_.size(), 0);
@@ -128,9 +128,9 @@ class Equilibrator {
 
   /// Rounds the columns' factors, and then gives each row, and the right-hand side, unit size.
   Equilibration finish() {
-    constexpr double kLargestExponent = 300;
+    constexpr double largest_exponent = 300;
     for (double& factor : factors_) {
-      factor = std::clamp(std::round(factor), -kLargestExponent, kLargestExponent);
+      factor = std::clamp(std::round(factor), -largest_exponent, largest_exponent);
     }
     const auto normalize = [&](int first, int end) {
       const std::vector<double> largest = largest_magnitudes(first == 0);
@@ -191,12 +191,12 @@ class Equilibrator {
 
   /// Each owner's largest scaled datum, once each vector's factor is that of its largest entry.
   std::vector<double> largest_magnitudes(bool without_rhs = false) {
-    constexpr double kNothing = -std::numeric_limits<double>::infinity();
-    for (const Datum& tie : ties_) factors_[tie.row] = kNothing;
+    constexpr double nothing = -std::numeric_limits<double>::infinity();
+    for (const Datum& tie : ties_) factors_[tie.row] = nothing;
     for (const Datum& tie : ties_) {
       factors_[tie.row] = std::max(factors_[tie.row], tie.magnitude + factors_[tie.first]);
     }
-    std::vector<double> largest(factors_.size(), kNothing);
+    std::vector<double> largest(factors_.size(), nothing);
     for (const Datum& datum : data_) {
       if (without_rhs && datum.first == owners_.rhs && std::isfinite(largest[datum.row])) continue;
       const double magnitude = scaled_magnitude(datum);
@@ -204,7 +204,7 @@ class Equilibrator {
         largest[owner] = std::max(largest[owner], magnitude);
       }
     }
-    largest[owners_.none] = kNothing;
+    largest[owners_.none] = nothing;
     return largest;
   }
 

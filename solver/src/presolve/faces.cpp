@@ -11,7 +11,7 @@
 namespace tightbound::sdp::detail {
 namespace {
 
-constexpr double kSlightViolation = 1e-9;
+constexpr double slight_violation = 1e-9;
 
 /// What to add to the marked diagonal entries of a symmetric matrix, with `shift` on the others, to
 /// make it PSD. With K the unmarked part and P the border, the marked part must exceed P' K^-1 P,
@@ -54,8 +54,8 @@ std::vector<double> completing_diagonal(const Matrix<double>& a, const Mask& mar
 std::vector<double> moderate_completion(const Matrix<double>& a, const Mask& marked, double large,
                                         double& shift) {
   std::vector<double> amounts = completing_diagonal(a, marked, shift);
-  if (largest_magnitude(amounts) <= large || shift >= kSlightViolation) return amounts;
-  shift = kSlightViolation;
+  if (largest_magnitude(amounts) <= large || shift >= slight_violation) return amounts;
+  shift = slight_violation;
   return completing_diagonal(a, marked, shift);
 }
 
@@ -190,7 +190,7 @@ struct FreedCoordinates {
       double shift = 0;
       const std::vector<double> amounts =
           moderate_completion(point.blocks[b], coordinates[b], 1e8, shift);
-      const double lift = shift < kSlightViolation ? 2 * shift : 0;
+      const double lift = shift < slight_violation ? 2 * shift : 0;
       for (int i = 0; i < count(amounts); ++i) {
         point.blocks[b](i, i) += coordinates[b][i] ? nonnegative_part(amounts[i]) : lift;
       }

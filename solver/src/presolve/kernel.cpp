@@ -14,10 +14,10 @@ namespace tightbound::sdp::detail {
 namespace {
 
 /// Dense factorisations of this order cost about as much as an iteration of the method.
-constexpr int kLargestOrder = 2500;
+constexpr int largest_order = 2500;
 /// Relative pivots between these two leave the rank in doubt, and nothing is pinned.
-constexpr double kZeroPivot = 2e-14;
-constexpr double kSoundPivot = 1e-10;
+constexpr double zero_pivot = 2e-14;
+constexpr double sound_pivot = 1e-10;
 
 /// A row without free variables that is a definite diagonal matrix has no kernel on its support.
 std::vector<Mask> coordinates_off_the_kernel(const Program& program) {
@@ -44,7 +44,7 @@ class BalancedMultipliers {
     for (int j = 0; j < lines.size(); ++j) {
       if (!lines[j].empty()) columns_.append(lines[j]);
     }
-    if (columns_.size() <= kLargestOrder) projector_.emplace(columns_, width_);
+    if (columns_.size() <= largest_order) projector_.emplace(columns_, width_);
   }
 
   /// Nothing if the projection is too costly, or fails.
@@ -107,8 +107,8 @@ Mask kernel_pivots(BlockOperator<double>& block, std::span<const std::vector<dou
   const std::vector<int> order = pivoted_qr(stack);
   for (int j = 0; j < n; ++j) {
     const double pivot = std::abs(stack(j, j)) / std::sqrt(count(draws));
-    if (pivot > kZeroPivot && pivot < kSoundPivot) return Mask(n, false);
-    is_pinned[order[j]] = pivot <= kZeroPivot;
+    if (pivot > zero_pivot && pivot < sound_pivot) return Mask(n, false);
+    is_pinned[order[j]] = pivot <= zero_pivot;
   }
   return is_pinned;
 }
@@ -120,7 +120,7 @@ Undo pin_common_kernel(Program& program) {
   const std::vector<Mask> is_off = coordinates_off_the_kernel(program);
   for (int b = 0; b < count(is_off); ++b) {
     const bool is_clear = std::find(is_off[b].begin(), is_off[b].end(), false) == is_off[b].end();
-    if (!is_clear && program.blocks[b].size <= kLargestOrder) suspects.push_back(b);
+    if (!is_clear && program.blocks[b].size <= largest_order) suspects.push_back(b);
   }
   if (suspects.empty()) return {};
   BalancedMultipliers multipliers(program);
@@ -130,7 +130,7 @@ Undo pin_common_kernel(Program& program) {
   for (const int b : suspects) {
     // A few slacks of low rank share more of a kernel than all do, so draw until it settles.
     BlockOperator<double> block(blocks[b]);
-    const int most_draws = std::max(4, 4 * kLargestOrder / blocks[b].size);
+    const int most_draws = std::max(4, 4 * largest_order / blocks[b].size);
     std::ptrdiff_t previous = -1;
     for (int used = 2; used <= most_draws && previous != 0; used *= 2) {
       while (count(draws) < used) {

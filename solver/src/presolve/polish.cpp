@@ -10,7 +10,7 @@ namespace tightbound::sdp::detail {
 namespace {
 
 /// Relative sizes below this are errors, which start near 1e-6.
-constexpr double kSmallestSignal = 1e-4;
+constexpr double smallest_signal = 1e-4;
 
 /// F with F F' = a, but for eigenvalues below the threshold.
 Matrix<double> leading_factor(Matrix<double> a, double threshold) {
@@ -28,7 +28,7 @@ Matrix<double> leading_factor(Matrix<double> a, double threshold) {
 class Polisher {
  public:
   Polisher(const Program& program, Point& direction) : program_(program), direction_(direction) {
-    const double threshold = kSmallestSignal * largest_block_entry(direction);
+    const double threshold = smallest_signal * largest_block_entry(direction);
     for (int j = 0; j < count(program.domains); ++j) {
       can_move_.push_back(program.domains[j] == Domain::free || direction.variables[j] > threshold);
       unknowns_.push_back(can_move_[j] ? direction.variables[j] : 0);
@@ -53,25 +53,25 @@ class Polisher {
     step.reserve(vanishing_.size());
     for (const Form* form : vanishing_)
       step.push_back(-evaluate(*form, program_.blocks, direction_));
-    least_squares(matrix, kSmallestSignal, step);
+    least_squares(matrix, smallest_signal, step);
     move(step);
   }
 
   /// In the other directions the root is double, and is a simple root of the gradients of those
   /// combinations of the forms that are flat there.
   void correct_double_roots() {
-    constexpr int kCombinations = 3;
+    constexpr int combinations = 3;
     Matrix<double> flat;
     gram_matrix(jacobian(), Op::transposed, flat);
     const std::vector<double> values = eigen_decompose(flat);
     const auto nullity =
         static_cast<int>(std::count_if(values.begin(), values.end(), [&](double v) {
-          return v < kSmallestSignal * kSmallestSignal * values.back();
+          return v < smallest_signal * smallest_signal * values.back();
         }));
     if (nullity == 0) return;
-    Matrix<double> matrix(kCombinations * nullity, nullity);
+    Matrix<double> matrix(combinations * nullity, nullity);
     std::vector<double> weights;
-    for (int k = 0; k < kCombinations; ++k) {
+    for (int k = 0; k < combinations; ++k) {
       const Form form = flat_combination();
       const std::vector<double> slope = gradient(form, unknowns_.data());
       for (int j = 0; j < nullity; ++j) {
@@ -82,8 +82,8 @@ class Polisher {
         }
       }
     }
-    if (largest_magnitude(matrix.entries()) < kSmallestSignal) return;
-    least_squares(matrix, kSmallestSignal, weights);
+    if (largest_magnitude(matrix.entries()) < smallest_signal) return;
+    least_squares(matrix, smallest_signal, weights);
     std::vector<double> step(unknowns_.size(), 0);
     for (int j = 0; j < nullity; ++j)
       add_scaled(step.size(), weights[j], flat.column(j), step.data());
@@ -124,7 +124,7 @@ class Polisher {
     for (double& weight : weights) weight = static_cast<double>(generator_()) * 0x1p-31 - 1;
     std::vector<double> fit = weights;
     Matrix<double> copy = matrix;
-    least_squares(copy, kSmallestSignal, fit);
+    least_squares(copy, smallest_signal, fit);
     for (int j = 0; j < count(fit); ++j)
       add_scaled(weights.size(), -fit[j], matrix.column(j), weights.data());
     Form sum;

@@ -3,8 +3,8 @@
 namespace tightbound::sdp::detail {
 
 void Presolved::reduce(bool with_faces) {
-  constexpr int kMaxRounds = 100;
-  for (int round = 0; round < kMaxRounds; ++round) {
+  constexpr int max_rounds = 100;
+  for (int round = 0; round < max_rounds; ++round) {
     for (const auto reduction : {split_blocks, merge_split_variables, absorb_slacks}) {
       record(reduction(program));
     }

@@ -42,7 +42,7 @@ Undo pin_common_kernel(Program& program);
 /// vanishes on its range, so X is free there. The point that comes back is far along the direction.
 Undo free_recession_face(Program& program, Point direction);
 /// How far, at most. Beyond this, rounding costs more than the distance gains.
-inline constexpr double kFarthest = 1e11;
+inline constexpr double farthest = 1e11;
 
 /// A program, and the way back from it to the one that it was made from.
 class Presolved {

@@ -9,7 +9,7 @@ namespace tightbound::sdp::detail {
 namespace {
 
 /// What is left of the direction's errors after polishing.
-constexpr double kNoise = 1e-11;
+constexpr double noise_level = 1e-11;
 
 /// One entry of P: the variable that multiplies w e_c' + e_c w'.
 struct FreeEntry {
@@ -31,7 +31,8 @@ Matrix<double> range_basis(Matrix<double> a, double threshold, Mask& is_pivot,
   for (int i = 0; i < n && rank > 0; ++i) {
     for (int k = 0; k < rank; ++k) line[k] = k <= i ? a(i, k) : 0;
     Dense<double>::solve_vector(a.view().part(0, 0, rank, rank), Op::transposed, line.data());
-    for (int k = 0; k < rank; ++k) basis(order[i], k) = std::abs(line[k]) < kNoise ? 0 : line[k];
+    for (int k = 0; k < rank; ++k)
+      basis(order[i], k) = std::abs(line[k]) < noise_level ? 0 : line[k];
   }
   pivots.assign(order.begin(), order.begin() + rank);
   for (const int pivot : pivots) is_pivot[pivot] = true;
@@ -43,10 +44,11 @@ void recede(const Point& direction, Point& point) {
   const double size = largest_block_entry(direction);
   double distance = 1;
   for (int b = 0; b < count(point.blocks); ++b) {
-    while (2 * distance <= kFarthest) {
+    while (2 * distance <= farthest) {
       Matrix<double> trial = point.blocks[b];
       add_scaled(distance / size, direction.blocks[b].entries(), trial.entries());
-      for (int i = 0; i < trial.rows(); ++i) trial(i, i) += 1e-10 + 4 * kEpsilon<double> * distance;
+      for (int i = 0; i < trial.rows(); ++i)
+        trial(i, i) += 1e-10 + 4 * rounding_unit<double> * distance;
       if (Dense<double>::cholesky(trial)) break;
       distance *= 2;
     }
@@ -80,7 +82,7 @@ Undo free_recession_face(Program& program, Point direction) {
     program.for_forms([&](Form& form) {
       Matrix<double> matrix(n, n);
       add_matrix(1, form, b, program.blocks[b], matrix);
-      const double noise = kNoise * largest_magnitude(matrix.entries());
+      const double noise = noise_level * largest_magnitude(matrix.entries());
       for (int e = first; e < count(entries); ++e) {
         const double value =
             2 * dot(n, matrix.column(entries[e].coordinate), basis.column(entries[e].column));

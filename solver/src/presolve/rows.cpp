@@ -67,7 +67,7 @@ void merge_group(Program& program, const SparseLines& lines, const std::vector<i
   for (const int i : group) is_dropped[i] = i != tightest[0] && i != tightest[1];
   const auto [lower, upper] = tightest;
   if (lower < 0 || upper < 0 ||
-      std::abs(bound(lower) + bound(upper)) > kRounding * std::abs(bound(lower))) {
+      std::abs(bound(lower) + bound(upper)) > data_rounding * std::abs(bound(lower))) {
     return;
   }
   program.rows[lower].is_inequality = false;

@@ -7,10 +7,10 @@ namespace tightbound::sdp::detail {
 namespace {
 
 /// A fold fills the square of its length, so longer lines stay as nodes of their own.
-constexpr int kLongestFold = 1000;
-constexpr int kLongestAugmentation = 30;
+constexpr int longest_fold = 1000;
+constexpr int longest_augmentation = 30;
 /// How many multiplications BLAS does in the time of one in a sparse column.
-constexpr double kDenseSpeedup = 12;
+constexpr double dense_speedup = 12;
 
 enum class Role : std::uint8_t {
   dense,      // a row that touches a PSD block
@@ -52,7 +52,7 @@ std::vector<Role> assign_roles(const Program& program, const SparseLines& lines)
     if (!program.rows[i].form.products.empty()) roles[i] = Role::dense;
   }
   for (int node = 0; node < lines.size(); ++node) {
-    if (roles[node] != Role::dense && has_diagonal(node) && sparse_length(node) <= kLongestFold &&
+    if (roles[node] != Role::dense && has_diagonal(node) && sparse_length(node) <= longest_fold &&
         neighbours_with(node, Role::folded) == 0) {
       roles[node] = Role::folded;
     }
@@ -60,7 +60,7 @@ std::vector<Role> assign_roles(const Program& program, const SparseLines& lines)
   for (int node = 0; node < lines.size(); ++node) {
     if (roles[node] == Role::strong && !has_diagonal(node) &&
         neighbours_with(node, Role::folded) == 0) {
-      roles[node] = sparse_length(node) <= kLongestAugmentation ? Role::augmented : Role::weak;
+      roles[node] = sparse_length(node) <= longest_augmentation ? Role::augmented : Role::weak;
     }
   }
   return roles;
@@ -137,7 +137,7 @@ int cheapest_head(const std::vector<int>& counts, int limit, int dense_rows, Hyb
   for (int head = 1; head <= limit; ++head) {
     const double length = counts[head - 1] + 1;
     const double rest = n - head;
-    head_cost += std::min(kDenseSpeedup * length * length, 3 * rest * rest + 100 * length) / 2;
+    head_cost += std::min(dense_speedup * length * length, 3 * rest * rest + 100 * length) / 2;
     if (const double cost = head_cost + tail_cost(rest + dense_rows); cost < shape.cost) {
       shape.cost = cost;
       best = head;

@@ -47,13 +47,13 @@ void ReducedSystem<Real>::factor(const std::vector<Real>& diagonal, Matrix<doubl
 template <class Real>
 void ReducedSystem<Real>::factor_by_qr(const std::vector<Real>& diagonal, Matrix<double>& root) {
   if constexpr (std::is_same_v<Real, double>) {
-    constexpr double kShift = 1e-24;  // relative, for rows that depend on others
+    constexpr double shift = 1e-24;  // relative, for rows that depend on others
     const int head = layout_.head_size();
     const int size = layout_.dense_rows;
     Matrix<double>& tail = cholesky_.tail();
     for (int j = 0; j < size; ++j) {
       root(j, j) =
-          std::sqrt(diagonal[layout_.node_at[head + j]] + anchors_[head + j] + kShift * tail(j, j));
+          std::sqrt(diagonal[layout_.node_at[head + j]] + anchors_[head + j] + shift * tail(j, j));
     }
     for (int k = 0; k < count(layout_.dense_folds); ++k) {
       const int f = layout_.dense_folds[k];

@@ -9,10 +9,10 @@ namespace {
 
 /// Rows are handled this many at a time, one in each lane, so that every lookup in the sparse data
 /// serves a whole vector of arithmetic.
-constexpr int kLanes = 8;
+constexpr int lane_count = 8;
 
 template <class Real>
-using Lanes = std::array<Real, kLanes>;
+using Lanes = std::array<Real, lane_count>;
 
 /// The cost of P A Q on the pairs from row k on, by each of two formulas.
 struct RowCosts {
@@ -36,30 +36,30 @@ class BatchKernel {
       : rows_(rows), p_(p), q_(q), values_(rows.pairs.size()) {}
 
   void add_columns(int first, const std::vector<int>& place, View<Real> m) {
-    const int width = std::min(kLanes, count(rows_.rows) - first);
+    const int width = std::min(lane_count, count(rows_.rows) - first);
     const int first_pair = rows_.first_pair[first];
     std::fill(values_.begin() + first_pair, values_.end(), Lanes<Real>{});
     int lane = 0;
     for (; lane < width; ++lane) {
       const RowCosts costs(rows_, first + lane);
-      if (costs.by_terms * kLanes / (width - lane) <= costs.by_product) {
+      if (costs.by_terms * lane_count / (width - lane) <= costs.by_product) {
         // Lanes run in step, so a row much longer than the batch's last would hold them all up.
         const auto last_length = rows_.terms[first + width - 1].size();
         const bool is_outlier = rows_.terms[first + lane].size() > 2 * last_length;
-        if (!is_outlier || costs.by_terms * kLanes <= costs.by_product) break;
+        if (!is_outlier || costs.by_terms * lane_count <= costs.by_product) break;
       }
       evaluate_by_product(first + lane, lane);
     }
     if (lane < width) evaluate_by_terms(first, lane, width);
 
-    std::array<Real*, kLanes> columns{};
+    std::array<Real*, lane_count> columns{};
     for (int l = 0; l < width; ++l) columns[l] = m.column(place[rows_.rows[first + l]]);
     for (int k = first; k < count(rows_.rows); ++k) {
       Lanes<Real> sum{};
       for (const Entry& term : rows_.terms[k]) {
         const Lanes<Real>& value = values_[term.index];
 #pragma omp simd
-        for (int l = 0; l < kLanes; ++l) sum[l] += value[l] * term.value;
+        for (int l = 0; l < lane_count; ++l) sum[l] += value[l] * term.value;
       }
       const int target = place[rows_.rows[k]];
       const int lanes_due = std::min(width, k - first + 1);
@@ -88,10 +88,10 @@ class BatchKernel {
         Lanes<Real>& value = values_[pair];
         if (is_symmetric) {  // NOLINT(bugprone-branch-clone): the check cannot see into pragmas
 #pragma omp simd
-          for (int l = 0; l < kLanes; ++l) value[l] += c.pa[l] * d.qb[l] + d.pa[l] * c.qb[l];
+          for (int l = 0; l < lane_count; ++l) value[l] += c.pa[l] * d.qb[l] + d.pa[l] * c.qb[l];
         } else {
 #pragma omp simd
-          for (int l = 0; l < kLanes; ++l) {
+          for (int l = 0; l < lane_count; ++l) {
             value[l] +=
                 (c.pa[l] * d.qb[l] + d.pa[l] * c.qb[l]) + (c.pb[l] * d.qa[l] + d.pb[l] * c.qa[l]);
           }
@@ -102,7 +102,7 @@ class BatchKernel {
 
   void load_factors(int first, int first_lane, int width, std::size_t t, double share) {
     Lanes<double> weights{};
-    std::array<Pair, kLanes> pairs{};
+    std::array<Pair, lane_count> pairs{};
     for (int l = first_lane; l < width && t < rows_.terms[first + l].size(); ++l) {
       const Entry term = rows_.terms[first + l][t];
       weights[l] = share * term.value;
@@ -110,11 +110,11 @@ class BatchKernel {
     }
     const auto interleave = [&](const Matrix<Real>& source, int Pair::*side,
                                 Lanes<Real> Factors::*target, bool is_weighted) {
-      std::array<const Real*, kLanes> columns{};
-      for (int l = 0; l < kLanes; ++l) columns[l] = source.column(pairs[l].*side);
+      std::array<const Real*, lane_count> columns{};
+      for (int l = 0; l < lane_count; ++l) columns[l] = source.column(pairs[l].*side);
       for (int v = 0; v < source.rows(); ++v) {
         Lanes<Real>& lanes = factors_[v].*target;
-        for (int l = 0; l < kLanes; ++l) {
+        for (int l = 0; l < lane_count; ++l) {
           lanes[l] = is_weighted ? columns[l][v] * weights[l] : columns[l][v];
         }
       }
@@ -216,9 +216,9 @@ template <class Real>
 void add_schur_complement(const BlockRows& rows, const Matrix<Real>& p, const Matrix<Real>& q,
                           const std::vector<int>& place, View<Real> m) {
   const int row_count = count(rows.rows);
-  if (row_count <= kLanes || schur_cost(rows) < 1e5) {
+  if (row_count <= lane_count || schur_cost(rows) < 1e5) {
     BatchKernel<Real> kernel(rows, p, q);
-    for (int first = 0; first < row_count; first += kLanes) kernel.add_columns(first, place, m);
+    for (int first = 0; first < row_count; first += lane_count) kernel.add_columns(first, place, m);
     return;
   }
   // Each batch writes its own columns. Inside the region OpenBLAS runs on the calling thread.
@@ -226,7 +226,7 @@ void add_schur_complement(const BlockRows& rows, const Matrix<Real>& p, const Ma
   {
     BatchKernel<Real> kernel(rows, p, q);
 #pragma omp for schedule(dynamic)
-    for (int first = 0; first < row_count; first += kLanes) kernel.add_columns(first, place, m);
+    for (int first = 0; first < row_count; first += lane_count) kernel.add_columns(first, place, m);
   }
 }
 
