@@ -78,6 +78,8 @@ Solution solve_statement(std::shared_ptr<const Statement> statement, const Engin
                     .measure_weights = std::move(outcome.dual.measure_weights),
                     .lmi_weights = std::move(outcome.dual.lmi_weights)};
   solution.options.callback = nullptr;
+  solution.options.poll = nullptr;
+  if (solution.bound) solution.error = options.user.tolerance * std::abs(*solution.bound);
   if (outcome.witness) {
     Witness& witness = *outcome.witness;
     if (outcome.status != Status::unbounded) {
@@ -101,6 +103,7 @@ Result solve(const Model& model, const Options& options) {
   Result result;
   result.status = solution->status;
   result.value = solution->bound;
+  result.error = solution->error;
   result.primal_value = solution->attained;
   result.max_violation = solution->max_violation;
   result.upper_bound_only = detail::is_upper_bound_only(*solution->statement);

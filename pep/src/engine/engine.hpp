@@ -65,6 +65,7 @@ struct Solution {
   Reduction reduction;
   Status status = Status::inaccurate;
   std::optional<double> bound;
+  std::optional<double> error;  // of the bound, as in Result
   std::optional<double> attained;
   std::optional<double> max_violation;
   int rounds = 0;

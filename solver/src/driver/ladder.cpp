@@ -2,7 +2,7 @@
 
 #include <type_traits>
 
-#include "driver/thread_scope.hpp"
+#include "runtime/runtime.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
@@ -39,7 +39,7 @@ class Ladder {
     if (!fits(first.structure.storage()))
       throw TooLarge(bytes(first.structure.storage()), memory_.limit);
     const double cost = first.structure.iteration_cost();
-    const ThreadScope threads(cost < smallest_threaded_cost ? 1 : 0);
+    const SingleThreaded threads(cost < smallest_threaded_cost);
     const bool is_plain = suits_plain_method(first.structure) ||
                           (first.presolved.program.domains.empty() && is_plain_data(program));
     may_extend_ = options_.extended_precision && fits(2 * first.structure.storage()) &&

@@ -1,7 +1,7 @@
 #include "tightbound/sdp/solve.hpp"
 
 #include "driver/ladder.hpp"
-#include "driver/thread_scope.hpp"
+#include "runtime/runtime.hpp"
 
 namespace tightbound::sdp {
 namespace detail {
@@ -11,8 +11,6 @@ void check_options(const Options& options) {
   if (!(options.tolerance > 0 && options.tolerance < 1)) {
     throw std::invalid_argument("tolerance must be between 0 and 1");
   }
-  if (options.threads < 0) throw std::invalid_argument("threads must not be negative");
-  if (!(options.time_limit >= 0)) throw std::invalid_argument("time_limit must not be negative");
   if (options.max_iterations < 1) throw std::invalid_argument("max_iterations must be positive");
 }
 
@@ -38,9 +36,8 @@ Status status_of(const Answer& answer, std::optional<Status> stop) {
 Result solve_problem(const Problem& problem, const Options& options) {
   const Clock::time_point start = Clock::now();
   check_options(options);
-  const ThreadScope threads(options.threads);
-  const auto memory =
-      static_cast<double>(options.max_memory > 0 ? options.max_memory : default_memory_limit());
+  const Runtime runtime({options.threads, options.time_limit, options.max_memory, options.poll});
+  const double memory = runtime.max_bytes();
   const double fixed_bytes = data_bytes(problem);
   if (fixed_bytes > memory) throw TooLarge(fixed_bytes, memory);
 

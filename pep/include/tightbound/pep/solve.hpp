@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "tightbound/pep/model.hpp"
@@ -61,6 +62,9 @@ struct Options {
   std::function<bool(const ConstraintInfo&)> disable_if;
   /// Called on the solving thread after each iteration; returning false stops the run.
   std::function<bool(const Progress&)> callback;
+  /// Called often on the solving thread, in every phase, with its name. Returning false stops the
+  /// run.
+  std::function<bool(std::string_view phase)> poll;
 };
 
 /// The outcome of a solve. It is a snapshot: later changes to the model do not alter it.
@@ -81,6 +85,12 @@ class Result {
   int rounds = 0;
   int iterations = 0;
   double seconds = 0;
+  /// The worst case lies within this of `value`; there is none without a value. With `optimal` it
+  /// is at most 10 tolerances of the value, unless it exceeds the value, which then cannot be told
+  /// from zero.
+  std::optional<double> error;
+  /// With an inconclusive status: what fell short, by how much, and what to try. Else empty.
+  std::string reason;
 
   /// The value in the worst-case instance; with `unbounded`, in the ray. Any combination of what
   /// the model held when it was solved can be read.

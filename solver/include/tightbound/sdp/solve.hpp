@@ -6,6 +6,7 @@
 #include <functional>
 #include <limits>
 #include <stdexcept>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -42,9 +43,9 @@ struct Iteration {
 struct Options {
   /// Bounds the residuals, relative to the data, and the value's error, relative to the value.
   double tolerance = 1e-8;
-  /// 0 takes OpenMP's default for the calling thread.
+  /// 0 takes the processors that the process may use.
   int threads = 0;
-  /// In seconds; checked once an iteration.
+  /// In seconds.
   double time_limit = std::numeric_limits<double>::infinity();
   /// In bytes. 0 takes default_memory_limit().
   std::size_t max_memory = 0;
@@ -56,6 +57,9 @@ struct Options {
   bool extended_precision = true;
   /// Called on the solving thread after each iteration; returning false stops the run.
   std::function<bool(const Iteration&)> callback;
+  /// Called often on the solving thread, also within an iteration, with the name of the phase.
+  /// Returning false stops the run.
+  std::function<bool(std::string_view phase)> poll;
 };
 
 /// A dense symmetric matrix, with both triangles stored.
@@ -89,6 +93,8 @@ struct Result {
   std::array<double, 6> dimacs{};
   int iterations = 0;
   double seconds = 0;
+  /// With an inconclusive status: what fell short, by how much, and what to try. Else empty.
+  std::string reason;
 };
 
 /// Thrown before allocating, when a job's estimated memory is over the limit.

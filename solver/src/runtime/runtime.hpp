@@ -1,0 +1,86 @@
+#pragma once
+
+// The one owner of a job's threads, time, memory and cancellation, in both libraries.
+
+#include <chrono>
+#include <cstddef>
+#include <functional>
+#include <limits>
+#include <optional>
+#include <string_view>
+
+#include "tightbound/sdp/solve.hpp"
+
+namespace tightbound::sdp::detail {
+
+/// As in Options.
+struct Limits {
+  int threads = 0;
+  double time_limit = std::numeric_limits<double>::infinity();
+  std::size_t max_memory = 0;
+  std::function<bool(std::string_view phase)> poll;
+};
+
+/// Thrown by poll(), and caught by whoever made the Runtime: it never reaches a caller.
+struct Stopped {
+  Status status;  ///< `limit` or `interrupted`
+};
+
+/// A job's limits. While it lives, it governs the functions below on the thread that made it. One
+/// made inside another replaces it until it ends.
+class Runtime {
+ public:
+  /// Throws std::invalid_argument for a bad limit.
+  explicit Runtime(Limits limits);
+  Runtime(const Runtime&) = delete;
+  Runtime& operator=(const Runtime&) = delete;
+  ~Runtime();
+
+  /// Asks the caller and the clock. Once it has returned a status, it always returns that one.
+  [[nodiscard]] std::optional<Status> check(std::string_view phase);
+  /// What check() or end() last decided.
+  [[nodiscard]] std::optional<Status> stop() const { return stop_; }
+  void end(Status status) { stop_ = stop_.value_or(status); }
+
+  [[nodiscard]] double seconds() const;
+  [[nodiscard]] double max_bytes() const { return max_bytes_; }
+  /// Throws TooLarge if the bytes are over the limit.
+  void require(double bytes) const;
+
+  /// Options for a solve that is a part of this job: its threads, memory and poll, and the time
+  /// that is left.
+  [[nodiscard]] Options solver_options();
+
+ private:
+  Limits limits_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  double max_bytes_;
+  std::optional<Status> stop_;
+  Runtime* outer_;
+  int outer_threads_;
+};
+
+/// Throws Stopped if the calling thread's job has to end. A long loop calls it at least ten times a
+/// second; a call costs about 50 ns. It does nothing outside a job, or inside parallel_for.
+void poll(std::string_view phase);
+
+/// How many threads parallel_for would use here.
+[[nodiscard]] int thread_count();
+
+/// Calls body(index, worker) for each index below `count`, on up to thread_count() threads, which
+/// `worker` numbers. Inside it, all else runs on one thread. An exception reaches the caller.
+void parallel_for(int count, const std::function<void(int index, int worker)>& body);
+
+/// Holds the calling thread's job to one thread, for a scope, if `is_active`.
+class SingleThreaded {
+ public:
+  explicit SingleThreaded(bool is_active = true);
+  SingleThreaded(const SingleThreaded&) = delete;
+  SingleThreaded& operator=(const SingleThreaded&) = delete;
+  ~SingleThreaded();
+
+ private:
+  int previous_;
+};
+
+}  // namespace tightbound::sdp::detail
