@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/number.hpp"
+#include "exact/number.hpp"
 
 namespace tightbound::pep::detail {
 

@@ -5,7 +5,7 @@
 #include <array>
 #include <vector>
 
-#include "engine/number.hpp"
+#include "exact/number.hpp"
 
 namespace tightbound::pep::detail {
 

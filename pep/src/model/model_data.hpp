@@ -10,7 +10,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "model/residue.hpp"
+#include "exact/residue.hpp"
 #include "model/statement.hpp"
 #include "tightbound/pep/model.hpp"
 

@@ -6,7 +6,7 @@
 
 #include "checker/algebra.hpp"
 #include "checker/arithmetic.hpp"
-#include "model/residue.hpp"
+#include "exact/residue.hpp"
 
 namespace tightbound::pep::proofs {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "engine/number.hpp"
+#include "exact/number.hpp"
 
 namespace tightbound::pep::detail {
 

@@ -1,4 +1,4 @@
-#include "engine/number.hpp"
+#include "exact/number.hpp"
 
 #include <algorithm>
 #include <stdexcept>

@@ -1,4 +1,4 @@
-#include "model/residue.hpp"
+#include "exact/residue.hpp"
 
 #include <stdexcept>
 #include <utility>

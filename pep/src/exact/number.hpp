@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "model/residue.hpp"
+#include "exact/residue.hpp"
 #include "model/statement.hpp"
 
 namespace tightbound::pep::detail {
