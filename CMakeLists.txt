@@ -8,7 +8,7 @@ if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
   set(stands_alone ON)
 endif()
 
-option(TIGHTBOUND_NATIVE "Tune for this machine's CPU; OFF gives a portable build" ON)
+option(TIGHTBOUND_NATIVE "Compile everything for this machine's CPU only" OFF)
 option(TIGHTBOUND_BUILD_APPS "Build the programs" ${stands_alone})
 option(TIGHTBOUND_BUILD_TESTS "Build the tests" ${stands_alone})
 option(TIGHTBOUND_INSTALL "Add the install and package rules" ${stands_alone})
