@@ -58,11 +58,11 @@ Method gradient_descent_quadratic(Arguments& p) {
   const auto [mu, L] = p.curvature();
   const Rational gamma = p.positive("gamma", 1 / L);
   const int n = p.n();
-  const double h = real(L * gamma);
-  const double a = std::clamp(1 / (h * (2 * n + 1)), real(mu / L), 1.0);
+  const auto gap = [&](const Rational& s) {
+    return real(s / 2) * std::pow(real(1 - s * gamma), 2 * n);
+  };
   return tight(descend(quadratic(mu, L), std::vector(n, gamma), Accuracy::gap),
-               real(L) / 2 * std::max(a * std::pow(1 - a * h, 2 * n), std::pow(1 - h, 2 * n)),
-               h <= 2);
+               std::max(gap(std::clamp(1 / (gamma * (2 * n + 1)), mu, L)), gap(L)));
 }
 
 Method silver_steps_convex(Arguments& p) {
@@ -83,6 +83,7 @@ Method silver_steps_strongly_convex(Arguments& p) {
     return Rational((1 + u * kappa) / (1 + u)) / L;
   };
   double z = real(mu / L);
+  double rest = real(1 - mu / L);  // 1 - z, which falls below the rounding of z
   double rate = 1;
   std::vector<Rational> steps;
   std::vector<Rational> head;  // the schedule of the current power of two, less its last step
@@ -90,13 +91,14 @@ Method silver_steps_strongly_convex(Arguments& p) {
     if ((p.n() & power) != 0) {
       steps.insert(steps.end(), head.begin(), head.end());
       steps.push_back(step(z));
-      rate *= square((1 - z) / (1 + z));
+      rate *= square(rest / (1 + z));
     }
-    const double c = 1 - z + std::hypot(1.0, 1 - z);
+    const double c = rest + std::hypot(1.0, rest);
     const std::vector<Rational> half = head;
     head.push_back(step(z / c));
     head.insert(head.end(), half.begin(), half.end());
     z *= c;
+    rest *= rest * c / (1 + c - rest);
   }
   return tight(descend(smooth_strongly_convex(mu, L), steps, Accuracy::distance), rate);
 }
@@ -140,7 +142,7 @@ constexpr Entry gradient_entries[] = {
      "|w[n] - v[n]|^2", "max(|1 - gamma mu|, |1 - gamma L|)^(2n); tight", "Polyak 1987"},
     {"gradient-descent-quadratic", gradient_descent_quadratic, "mu=0.3; L=3; gamma=1/L; n=4",
      "f is quadratic, with its spectrum in [mu, L]", gradient_recursion, unit_distance, last_gap,
-     "the largest s (1 - s gamma)^(2n)/2 over s in [mu, L], for gamma <= 2/L; conjectured tight",
+     "the largest s (1 - s gamma)^(2n)/2 over s in [mu, L]; tight",
      "Bousselmi, Hendrickx and Glineur 2023", largest_dense_n},
     {"silver-steps-convex", silver_steps_convex, "L=10; n=7", smooth_convex_f,
      "x[t+1] = x[t] - (1 + r^(v-1))/L f'(x[t]), where r = 1 + sqrt(2) and 2^v is the largest power "

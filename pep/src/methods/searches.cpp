@@ -93,7 +93,7 @@ Method polyak_step_value(Arguments& p) {
   model.initial_condition(problem.gap(x0) <= 1);
   model.require(squared_norm(f.gradient(x0)) == 2 * L * (2 - h) * problem.gap(x0), "Polyak step");
   model.measure(problem.gap(iterate(gradient_step(f, x0, gamma), 1)));
-  const bool can_occur = h >= 1 && h <= 2 - mu / L;
+  const bool can_occur = h >= 1 && h <= 2 - mu / L && h < 2;
   return tight(model, can_occur ? real((h - 1) * (h * (3 - gamma * (L + mu)) - 1)) : 0);
 }
 

@@ -21,6 +21,8 @@ inline Point iterate(const Point& x, int t, const std::string& letter = "x") {
 }
 
 [[nodiscard]] inline double square(double x) { return x * x; }
+[[nodiscard]] inline double square(int x) { return 1.0 * x * x; }
+[[nodiscard]] inline Rational square(const Rational& x) { return x * x; }
 
 /// l_0 to l_n, where l_{t+1} = (1 + sqrt(1 + 4 l_t^2)) / 2.
 [[nodiscard]] inline std::vector<double> nesterov_sequence(int n, double first = 1) {

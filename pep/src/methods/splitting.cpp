@@ -101,14 +101,14 @@ Method three_operators(Arguments& p) {
 
 // The next two are from Ryu, Taylor, Bergeling and Giselsson (2020), for a step of 1 and a
 // relaxation h in (0, 2). One operator is m-strongly monotone, and the other is l-Lipschitz and
-// monotone, or b-cocoercive.
-double lipschitz_rate(double m, double l, double h) {
-  const double l2 = l * l;
-  const double p = 2 * (h - 1) * m + h - 2;
-  const double q = h - 2 * (m + 1);
-  const double c = std::sqrt((p * p + l2 * q * q) / (l2 + 1));
-  if (c + m * (p - l2 * q) / (l2 + 1) >= 0) {
-    return square((h + c) / (2 * (m + 1)));
+// monotone, or b-cocoercive. In doubles these formulas cancel.
+Rational lipschitz_rate(const Rational& m, const Rational& l, const Rational& h) {
+  const Rational l2 = l * l;
+  const Rational p = 2 * (h - 1) * m + h - 2;
+  const Rational q = h - 2 * (m + 1);
+  const Rational c2 = (p * p + l2 * q * q) / (l2 + 1);
+  if (const Rational d = m * (p - l2 * q) / (l2 + 1); d >= 0 || c2 >= d * d) {
+    return square((h + std::sqrt(real(c2))) / (2 * (m + 1)));
   }
   if (l < 1 && m >= (l2 + 1) / square(l - 1) &&
       h <= -2 * (m + 1) * (l + 1) * (m + (m - 1) * l2 - 2 * m * l - 1) /
@@ -120,8 +120,8 @@ double lipschitz_rate(double m, double l, double h) {
          (4 * m * (l2 + 1) * (h * (1 + 2 * m - l2) - 2 * (m + 1) * (1 - l2)));
 }
 
-double cocoercive_rate(double m, double b, double h) {
-  const double mb = m * b;
+Rational cocoercive_rate(const Rational& m, const Rational& b, const Rational& h) {
+  const Rational mb = m * b;
   if (mb - m + b < 0 && h <= 2 * (b + 1) * (m - b - mb) / (m + mb - b - b * b - 2 * mb * b)) {
     return square(1 - h * b / (b + 1));
   }
@@ -151,11 +151,9 @@ Method douglas_rachford_operators(Arguments& p) {
       Lipschitz ? lipschitz_strongly_monotone(0, constant) : cocoercive(constant), "A");
   const Function B = model.function(strongly_monotone(mu), "B");
   Splitting{B, A, alpha, theta}.measure_contraction(1);
-  const double m = real(alpha * mu);
-  return tight(model,
-               Lipschitz ? lipschitz_rate(m, real(alpha * constant), real(theta))
-                         : cocoercive_rate(m, real(constant / alpha), real(theta)),
-               mu > 0 && theta < 2);
+  if (mu == 0 || theta >= 2) return {model};
+  return tight(model, real(Lipschitz ? lipschitz_rate(alpha * mu, alpha * constant, theta)
+                                     : cocoercive_rate(alpha * mu, constant / alpha, theta)));
 }
 
 constexpr const char* unit_apart = "|w0 - v0|^2 <= 1, for a second run from v0";
