@@ -12,6 +12,7 @@ foreach(folder solver pep/checker pep)
 endforeach()
 
 get_property(programs GLOBAL PROPERTY TIGHTBOUND_PROGRAMS)
+list(REMOVE_ITEM programs pep-sweep)  # a test of the others
 if(programs)
   # Installed programs keep the OpenBLAS that they were linked with, whatever the system's default.
   cmake_path(GET TIGHTBOUND_OPENBLAS_LIBRARY PARENT_PATH openblas_folder)

@@ -47,8 +47,8 @@ class Dice {
 /// What the table of subjects writes its parameters in.
 Symbols draw_symbols(Dice& dice) {
   Symbols s;
-  s["L"] = dice.scale();  // of curvatures
-  s["R"] = dice.scale();  // of lengths
+  s["L"] = dice.scale();                                     // of curvatures
+  s["R"] = dice.scale();                                     // of lengths
   s["q"] = dice.between(dice.one_in(2) ? 1e-9 : 1e-2, 0.9);  // mu/L
   s["z"] = dice.one_in(8) ? 0 : s["q"];                      // the same, or zero
   s["g"] = 1 + s["q"];
@@ -64,7 +64,8 @@ Symbols draw_symbols(Dice& dice) {
 
 /// The chance of an N above n falls as a power of n, since the cost of a solve grows as one.
 int draw_size(Dice& dice, Growth growth) {
-  constexpr std::pair<double, double> power_and_cap[] = {{1.7, 50}, {2.3, 50}, {2.8, 20}, {3, 5}};
+  constexpr std::pair<double, double> power_and_cap[] = {
+      {1.7, 50}, {2.3, 50}, {2.8, 20}, {3, 8}, {3, 1}};
   const auto [power, cap] = power_and_cap[static_cast<int>(growth)];
   return static_cast<int>(std::min(cap, 4 * std::pow(dice.uniform(), -1 / power) - 3));
 }

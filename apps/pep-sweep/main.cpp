@@ -97,9 +97,8 @@ class Sweep {
       tally->seconds += seconds;
     }
     if (finding.grade == sweep::Grade::right) return;
-    const std::string line =
-        fmt::format("{} run {}: {}  # {} ({:.2f} CPU s)", grade_names[grade], index,
-                    request.command(), finding.text, seconds);
+    const std::string line = fmt::format("{} run {}: {}  # {} ({:.2f} CPU s)", grade_names[grade],
+                                         index, request.command(), finding.text, seconds);
     command_.format() == cli::Format::table ? cli::print(line + '\n') : cli::message(line);
   }
 
@@ -116,13 +115,13 @@ class Sweep {
 }  // namespace
 
 int main(int argc, char** argv) {
-  cli::Command command(
-      "pep-sweep",
-      "Solves the catalogue's methods at random parameters, near their limits too, and checks each\n"
-      "answer. Exits with 1 if one is wrong, or if over 1% are inconclusive.",
-      "pep-sweep --runs 20000 --seed 7 --threads 4\n"
-      "pep-sweep --method proximal-gradient --max-N 5 --certify\n"
-      "pep-sweep --seed 7 --only 1234 -v");
+  cli::Command command("pep-sweep",
+                       "Solves the catalogue's methods at random parameters, near their limits "
+                       "too, and checks each\n"
+                       "answer. Exits with 1 if one is wrong, or if over 1% are inconclusive.",
+                       "pep-sweep --runs 20000 --seed 7 --threads 4\n"
+                       "pep-sweep --method proximal-gradient --max-N 5 --certify\n"
+                       "pep-sweep --seed 7 --only 1234 -v");
   Plan plan;
   const auto integer = [](long& target, long least) {
     return [&target, least](const std::string& text) {

@@ -27,7 +27,8 @@ double largest(double low, double high, const std::function<double(double)>& mea
 }
 
 double over_rotations(const std::function<double(Complex)>& measure) {
-  return largest(0, std::numbers::pi, [&](double angle) { return measure(std::polar(1.0, angle)); });
+  return largest(0, std::numbers::pi,
+                 [&](double angle) { return measure(std::polar(1.0, angle)); });
 }
 
 /// An even function with the curvature `inner` up to `knee`, and `outer` beyond it.
@@ -130,15 +131,16 @@ double gap_contraction(const Parameters& p) {
 }
 
 double heavy_ball(const Parameters& p) {
-  return over_functions(p["mu"], 1, [N = p.N, alpha = p["alpha"], beta = p["beta"]](const Huber& f) {
-    double x = 1;
-    double move = 0;
-    for (int t = 0; t < N; ++t) {
-      move = beta * move - alpha * f.slope(x);
-      x += move;
-    }
-    return f.value(x) / f.value(1);
-  });
+  return over_functions(p["mu"], 1,
+                        [N = p.N, alpha = p["alpha"], beta = p["beta"]](const Huber& f) {
+                          double x = 1;
+                          double move = 0;
+                          for (int t = 0; t < N; ++t) {
+                            move = beta * move - alpha * f.slope(x);
+                            x += move;
+                          }
+                          return f.value(x) / f.value(1);
+                        });
 }
 
 double fast_gradient(const Parameters& p) {
@@ -220,7 +222,9 @@ double frank_wolfe(const Parameters& p) {
 double first_round(const Parameters& /*p*/) { return 1; }
 
 // No step above 1/L has a finite worst case (Dragomir, Taylor, d'Aspremont and Bolte 2021).
-double nolips(const Parameters& p) { return p["step"] > 1 ? infinity : 0; }
+double nolips(const Parameters& p) {
+  return p[p.texts.contains("step") ? "step" : "gamma"] > 1 ? infinity : 0;
+}
 
 // With h = x^2/2.
 double iga(const Parameters& p) {
@@ -334,9 +338,8 @@ double krasnoselskii_mann(const Parameters& p) {
 
 // Two lines at an angle, from a point of the first. On lines Dykstra's corrections do nothing.
 double alternating_projections(const Parameters& p) {
-  return over_rotations([&](Complex turn) {
-    return std::pow(turn.real(), 4 * p.N - 2) * turn.imag() * turn.imag();
-  });
+  return over_rotations(
+      [&](Complex turn) { return std::pow(turn.real(), 4 * p.N - 2) * turn.imag() * turn.imag(); });
 }
 
 // The same, from their bisector.

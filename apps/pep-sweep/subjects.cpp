@@ -78,7 +78,7 @@ constexpr Subject table[] = {
   {"nonconvex-gradient-descent", "L=L gamma=|h2/L", "L", fully, chain, nonconvex_descent},
   {"lojasiewicz-basic", "L=L mu=q*L gamma=h2/L", "1", not_at_all, wide, gap_contraction},
   {"lojasiewicz-alpha", "L=L mu=q*L gamma=h2/L", "1", not_at_all, dense, gap_contraction},
-  {"lojasiewicz-lmi", "L=L mu=q*L gamma=h2/L", "1", not_at_all, triples, gap_contraction},
+  {"lojasiewicz-lmi", "L=L mu=q*L gamma=h2/L", "1", not_at_all, squared, gap_contraction},
   {"difference-of-convex", "L1=L mu1=z*L L2=w*L mu2=e*w*L/100 alpha=0|0|u", "L", not_at_all, wide, difference_of_convex},
 
   {"sgd", "L=L mu=z*L gamma=h2/L R=R v=w*L*R", "R*R", not_at_all, wide},
@@ -118,8 +118,8 @@ constexpr Subject table[] = {
   {"inexact-fast-forward-backward", "L=L zeta=e", "L", fully, dense, inexact_forward_backward, rounds},
 
   {"online-gradient-descent", "M=L D=R", "L*R", from_above, dense, first_round, rounds},
-  {"follow-the-leader", "M=L D=R", "L*R", fully, triples, first_round},
-  {"follow-the-regularized-leader", "M=L D=R", "L*R", from_above, triples, first_round, rounds},
+  {"follow-the-leader", "M=L D=R", "L*R", fully, squared, first_round},
+  {"follow-the-regularized-leader", "M=L D=R", "L*R", from_above, squared, first_round, rounds},
   {"online-frank-wolfe", "M=L D=R", "L*R", not_at_all, dense, first_round, rounds},
 };
 // clang-format on

@@ -26,7 +26,7 @@ enum class Proved : std::uint8_t {
 };
 
 /// How a model grows with N, which decides how often a large one is drawn.
-enum class Growth : std::uint8_t { chain, wide, dense, triples };
+enum class Growth : std::uint8_t { chain, wide, dense, squared, triples };
 
 struct Subject {
   /// Of the catalogue, or pep-nolips or pep-iga.
