@@ -20,6 +20,12 @@ std::optional<Rational> Number::to_rational() const {
   return std::nullopt;
 }
 
+void append_terms(SparseVector& terms, const Number& weight, const SparseVector& vector) {
+  for (const Coefficient& entry : vector) {
+    terms.push_back({entry.index, weight * entry.weight});
+  }
+}
+
 const Number* find_entry(const SparseVector& vector, int index) {
   const auto found = std::ranges::lower_bound(vector, index, {}, &Coefficient::index);
   return found != vector.end() && found->index == index ? &found->weight : nullptr;
@@ -35,13 +41,13 @@ bool to_terms(const SparseVector& vector, std::vector<Term>& terms) {
   return exact;
 }
 
-SparseVector Combiner::take(double tolerance) {
+SparseVector Combiner::take() {
   if (!std::ranges::is_sorted(touched_)) {
     std::ranges::sort(touched_);
   }
   std::size_t count = 0;
   for (const int index : touched_) {
-    count += tallies_[index].vanishes(tolerance) ? 0 : 1;
+    count += tallies_[index].vanishes(tolerance_) ? 0 : 1;
   }
   SparseVector result;
   result.reserve(count);
@@ -50,7 +56,7 @@ SparseVector Combiner::take(double tolerance) {
     if (!std::isfinite(tally.magnitude)) {
       throw std::invalid_argument("the model's coefficients are beyond the range of doubles");
     }
-    if (tally.vanishes(tolerance)) {
+    if (tally.vanishes(tolerance_)) {
       has_rounded_ = has_rounded_ || !tally.sum.exact.is_zero();
     } else {
       result.push_back({index, tally.sum});
@@ -60,6 +66,15 @@ SparseVector Combiner::take(double tolerance) {
   }
   touched_.clear();
   return result;
+}
+
+Elimination<Combiner> null_space(std::vector<int> ranks, double tolerance) {
+  constexpr double least_pivot = 1e-150;  // the square of its inverse is still a double
+  const std::size_t size = ranks.size();
+  auto priority = [ranks = std::move(ranks)](const Coefficient& c) {
+    return std::abs(c.weight.value) < least_pivot ? -1 : std::ldexp(ranks[c.index], 32) + c.index;
+  };
+  return Elimination<Combiner>(size, std::move(priority), Combiner(size, tolerance));
 }
 
 }  // namespace tightbound::pep::detail

@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "exact/elimination.hpp"
 #include "exact/residue.hpp"
 #include "model/statement.hpp"
 
@@ -21,12 +22,14 @@ struct Number {
   /// A fixed pseudo-random number between 1 and 2, with an unrelated residue.
   [[nodiscard]] static Number random(std::uint64_t seed);
 
-  [[nodiscard]] Number inverse() const { return {1 / value, exact.inverse()}; }
   /// The number itself, if it is a double or a fraction of moderate height.
   [[nodiscard]] std::optional<Rational> to_rational() const;
 
   friend Number operator*(const Number& a, const Number& b) {
     return {a.value * b.value, a.exact * b.exact};
+  }
+  friend Number operator/(const Number& a, const Number& b) {
+    return {a.value / b.value, a.exact * b.exact.inverse()};
   }
   friend Number operator-(const Number& a) { return {-a.value, -a.exact}; }
 };
@@ -61,6 +64,9 @@ using SparseVector = std::vector<Coefficient>;
 
 [[nodiscard]] inline SparseVector unit_vector(int index) { return {{index, Number::one()}}; }
 
+/// terms += weight * vector, as a list.
+void append_terms(SparseVector& terms, const Number& weight, const SparseVector& vector);
+
 /// Null if the entry is zero.
 [[nodiscard]] const Number* find_entry(const SparseVector& vector, int index);
 
@@ -70,8 +76,11 @@ bool to_terms(const SparseVector& vector, std::vector<Term>& terms);
 /// Sums sparse vectors in time proportional to their lengths.
 class Combiner {
  public:
-  explicit Combiner(std::size_t dimension) : tallies_(dimension), is_touched_(dimension) {}
+  /// An entry counts as zero if it cancels to within `tolerance`.
+  explicit Combiner(std::size_t dimension, double tolerance = rounding_level)
+      : tallies_(dimension), is_touched_(dimension), tolerance_(tolerance) {}
 
+  [[nodiscard]] static Number one() { return Number::one(); }
   void add(int index, const Number& term) {
     if (is_touched_[index] == 0) {
       is_touched_[index] = 1;
@@ -85,7 +94,7 @@ class Combiner {
     }
   }
   /// Returns the sum, without the entries that vanish, and starts a new one.
-  [[nodiscard]] SparseVector take(double tolerance = rounding_level);
+  [[nodiscard]] SparseVector take();
   /// Whether it ever dropped an entry that was not exactly zero.
   [[nodiscard]] bool has_rounded() const { return has_rounded_; }
 
@@ -93,7 +102,13 @@ class Combiner {
   std::vector<Tally> tallies_;
   std::vector<char> is_touched_;
   std::vector<int> touched_;
+  double tolerance_;
   bool has_rounded_ = false;
 };
+
+/// An elimination that solves each equation for its variable of highest rank, and of highest index
+/// among those.
+[[nodiscard]] Elimination<Combiner> null_space(std::vector<int> ranks,
+                                               double tolerance = rounding_level);
 
 }  // namespace tightbound::pep::detail

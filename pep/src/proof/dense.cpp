@@ -70,8 +70,8 @@ bool add_rational_span(Kernel& kernel, std::vector<std::vector<double>> basis, d
       }
     }
   }
-  for (Combination& vector : vectors) {
-    kernel.add(std::move(vector));
+  for (const Combination& vector : vectors) {
+    kernel.add(vector[0].index, vector);
   }
   return true;
 }

@@ -25,7 +25,7 @@ std::vector<detail::Substitution> stated_substitutions(const detail::Reduction& 
 
 Dual::Dual(const detail::Solution& solution)
     : translation_(*solution.statement, stated_substitutions(solution.reduction)),
-      expansions_(statement().vectors),
+      expansions_(expansions_of(statement().vectors)),
       pinned_scalars_(solution.reduction.pinned_unknowns),
       value_(solution.bound.value()),
       scale_(std::abs(value_) > zero_value ? std::abs(value_) : 1),
@@ -65,13 +65,12 @@ void Dual::add_reduction(const detail::Reduction& reduction, int leaves) {
     for (const detail::Term& term : pin.direction) {
       const int v = translation_.vector_of_leaf(term.index);
       if (!statement().vectors[v].equals) {
-        direction.insert(term.index == pin.leaf ? direction.begin() : direction.end(),
-                         {v, to_number(term.weight)});
+        direction.push_back({v, to_number(term.weight)});
       }
       is_exact = is_exact && !statement().vectors[v].is_zero();
     }
     if (is_exact) {
-      kernel.add(merged(direction));
+      kernel.add(translation_.vector_of_leaf(pin.leaf), std::move(direction));
     }
   };
   std::ranges::for_each(reduction.pins, add_direction);
@@ -83,7 +82,7 @@ void Dual::add_reduction(const detail::Reduction& reduction, int leaves) {
   for (int leaf = 0; leaf < leaves; ++leaf) {
     const int v = translation_.vector_of_leaf(leaf);
     if (is_plain_and_free[leaf] && place_in(kernel.block, v) >= 0) {
-      kernel.add({{v, 1}});
+      kernel.add(v, {{v, 1}});
     }
   }
 }

@@ -84,7 +84,7 @@ class Dual {
   [[nodiscard]] Matrix gram_slack(const Face& face, const std::vector<Real>& weights) const;
 
   Translation translation_;
-  mutable Expansions expansions_;
+  mutable Elimination expansions_;
   std::vector<Inequality> inequalities_;
   std::vector<Row> rows_;
   std::vector<int> pinned_scalars_;

@@ -1,65 +1,80 @@
 #pragma once
 
+// Exact elimination on the checker's combinations.
+
+#include <cmath>
+#include <map>
+#include <numeric>
 #include <vector>
 
+#include "exact/elimination.hpp"
 #include "proof/numbers.hpp"
 
 namespace tightbound::pep::proofs {
 
-/// sum terms = rhs, with the terms in the order of their indices.
+class FractionSum {
+ public:
+  [[nodiscard]] static Number one() { return 1; }
+  void add(int index, const Number& term) { sums_[index] += term; }
+  void add(const Number& weight, const Combination& terms) {
+    for (const Term& term : terms) sums_[term.index] += weight * term.weight;
+  }
+  [[nodiscard]] Combination take() {
+    Combination result;
+    result.reserve(sums_.size());
+    for (auto& [index, sum] : std::exchange(sums_, {})) {
+      if (sum != 0) result.push_back({index, std::move(sum)});
+    }
+    return result;
+  }
+
+ private:
+  std::map<int, Number> sums_;
+};
+
+using Elimination = detail::Elimination<FractionSum>;
+
+/// sum terms = rhs.
 struct Equation {
   Combination terms;
   Number rhs;
 };
 
-/// Exact, sparse Gaussian elimination. Each independent equation is solved for the variable that
-/// has the most room to absorb its residual. On the flow equations of function values, that builds
-/// the spanning tree of the heaviest weights.
-class Echelon {
+/// Each independent equation is solved for the variable that has the most room to absorb its
+/// residual. On the flow equations of function values, that builds the spanning tree of the
+/// heaviest weights. One more variable stands for the number 1.
+class Echelon : public Elimination {
  public:
-  Echelon(const std::vector<Equation>& equations, std::vector<double> room);
+  Echelon(const std::vector<Equation>& equations, const std::vector<double>& room)
+      : Elimination(room.size() + 1, [room](const Term& t) {
+          return t.index < std::ssize(room) ? std::abs(t.weight.get_d()) * room[t.index] : -1;
+        }) {
+    std::vector<int> order(equations.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, {}, [&](int k) { return equations[k].terms.size(); });
+    for (const int k : order) {
+      const Combination constant{{static_cast<int>(room.size()), -equations[k].rhs}};
+      if (add(equations[k].terms + constant)) independent.push_back(k);
+    }
+  }
 
-  [[nodiscard]] bool is_consistent() const { return is_consistent_; }
-  /// The places of a largest independent set of the equations.
-  [[nodiscard]] const std::vector<int>& independent() const { return independent_; }
-  [[nodiscard]] bool is_solved_for(int variable) const { return place_of_[variable] >= 0; }
   /// Overwrites the variables that were solved for, so that every equation holds.
-  void complete(std::vector<Number>& values) const;
+  void complete(std::vector<Number>& point) const {
+    point.emplace_back(1);
+    Elimination::complete(point);
+    point.pop_back();
+  }
 
- private:
-  /// variable = constant + terms, none of which was solved for before it.
-  struct Solved {
-    int variable;
-    Number constant;
-    Combination terms;
-  };
-
-  void add(const Equation& equation, int place);
-  /// Substitutes until no term is a variable that was solved for.
-  void reduce(Number& constant, Combination& terms);
-
-  std::vector<double> room_;
-  std::vector<Solved> solved_;
-  std::vector<int> place_of_;  // of each variable in solved_, or -1
-  std::vector<int> independent_;
-  bool is_consistent_ = true;
+  std::vector<int> independent;  ///< the places of a largest independent set of the equations
 };
 
-/// The exact expansions of a statement's vectors in its free vectors, made on demand.
-class Expansions {
- public:
-  explicit Expansions(const std::vector<checker::Vector>& vectors)
-      : vectors_(vectors), known_(vectors.size()) {}
-
-  const Combination& of(int vector);
-  [[nodiscard]] Combination of(const Combination& terms);
-
- private:
-  const std::vector<checker::Vector>& vectors_;
-  std::vector<std::optional<Combination>> known_;
-};
-
-/// sum += weight * addend, for terms in the order of their indices.
-void add_sorted(Combination& sum, const Number& weight, const Combination& addend);
+/// Its values are the expansions of a statement's vectors in the free ones, made on demand.
+[[nodiscard]] inline Elimination expansions_of(const std::vector<checker::Vector>& vectors) {
+  Elimination definitions(vectors.size());
+  for (int v = 0; v < std::ssize(vectors); ++v) {
+    if (vectors[v].equals) definitions.solve_for({v, -1}, *vectors[v].equals);
+  }
+  return definitions;
+}
 
 }  // namespace tightbound::pep::proofs

@@ -141,7 +141,7 @@ void Dual::add_kernel_equations(const Face& face, std::vector<Equation>& equatio
             factor != 0) {
           for (const Term& part : b) {
             const Number scaled = factor * part.weight;
-            for (const Term& term : expansions_.of(part.index)) {
+            for (const Term& term : expansions_.value(part.index)) {
               if (!is_implied[term.index]) {
                 set.add({term.index, 0}, row, scaled * term.weight);
               }

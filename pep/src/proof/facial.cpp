@@ -30,8 +30,9 @@ bool add_structural_span(const Dual& dual, Face& face,
   const std::vector<checker::Vector>& vectors = dual.statement().vectors;
   const std::vector<int> block = face.gram.block;
   const Coordinates coordinates(vectors, block);
-  Expansions expansions(vectors);
-  std::vector<Equation> equations;
+  Elimination expansions = expansions_of(vectors);
+  Elimination space(vectors.size(), [](const Term& t) { return std::abs(t.weight.get_d()); });
+  std::size_t rank = 0;
   const auto add_if_vanishing = [&](const Combination& terms) {
     const std::vector<Real> form = coordinates.of(terms);
     const Real size =
@@ -40,9 +41,9 @@ bool add_structural_span(const Dual& dual, Face& face,
           return std::abs(std::inner_product(form.begin(), form.end(), vector.begin(), Real{0})) <
                  1e-4 * size;
         })) {
-      equations.push_back({expansions.of(terms), 0});
-      std::erase_if(equations.back().terms,
-                    [&](const Term& t) { return place_in(block, t.index) < 0; });
+      Combination equation = expansions.reduced(terms);
+      std::erase_if(equation, [&](const Term& t) { return place_in(block, t.index) < 0; });
+      rank += space.add(equation) ? 1 : 0;
     }
   };
   for (int v = 0; v < std::ssize(vectors); ++v) {
@@ -54,23 +55,12 @@ bool add_structural_span(const Dual& dual, Face& face,
       add_if_vanishing(product.right);
     }
   }
-  const Echelon echelon(equations, std::vector<double>(vectors.size(), 1));
-  if (echelon.independent().size() + basis.size() != block.size()) {
+  if (rank + basis.size() != block.size()) {
     return false;
   }
+  const std::vector<Combination> solutions = space.solutions();
   for (const int pivot : block) {
-    if (!echelon.is_solved_for(pivot)) {
-      std::vector<Number> values(vectors.size());
-      values[pivot] = 1;
-      echelon.complete(values);
-      Combination vector{{pivot, 1}};
-      for (const int v : block) {
-        if (v != pivot && values[v] != 0) {
-          vector.push_back({v, values[v]});
-        }
-      }
-      face.gram.add(std::move(vector));
-    }
+    if (space.is_parameter(pivot)) face.gram.add(pivot, solutions[pivot]);
   }
   return true;
 }

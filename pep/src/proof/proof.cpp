@@ -93,8 +93,6 @@ class ProofWriter {
     for (const checker::Square& square : argument_.squares) {
       Combination vector = argument_.kernel.lift(square.vector);
       std::erase_if(vector, [&](const Term& t) { return !proof_.exact && abs(t.weight) < 1e-8; });
-      std::stable_sort(vector.begin() + 1, vector.end(),
-                       [](const Term& a, const Term& b) { return a.index < b.index; });
       proof_.squares.push_back(notation_.expression(square.weight * checker::norm2(vector)));
     }
     outline_.squares = proof_.squares;

@@ -16,14 +16,14 @@ constexpr int most_repairs = 20;
 class LinearModel {
  public:
   explicit LinearModel(const detail::Statement& model)
-      : translation_(model, {}), expansions_(statement().vectors), model_(model) {
+      : translation_(model, {}), expansions_(expansions_of(statement().vectors)), model_(model) {
     place_of_.assign(statement().vectors.size(), -1);
     for (int leaf = 0; leaf < std::ssize(model.leaves); ++leaf) {
       place_of_[translation_.vector_of_leaf(leaf)] = leaf;
     }
     for (int v = 0; v < std::ssize(place_of_); ++v) {
       approximate_.emplace_back();
-      for (const Term& term : expansions_.of(v)) {
+      for (const Term& term : expansions_.value(v)) {
         approximate_.back().emplace_back(place_of_[term.index], term.weight.get_d());
       }
     }
@@ -173,21 +173,19 @@ class LinearModel {
   Combination linear_form(const Expression& expression) {
     Combination form = expression.scalars;
     for (const checker::Product& p : expression.products) {
-      const Combination right = expansions_.of(p.right);
-      for (const Term& a : expansions_.of(p.left)) {
+      const Combination right = expansions_.reduced(p.right);
+      for (const Term& a : expansions_.reduced(p.left)) {
         for (const Term& b : right) {
           form.push_back(
               {product(place_of_[a.index], place_of_[b.index]), p.weight * a.weight * b.weight});
         }
       }
     }
-    form = merged(form);
-    std::ranges::sort(form, {}, &Term::index);
     return form;
   }
 
   Translation translation_;
-  Expansions expansions_;
+  Elimination expansions_;
   const detail::Statement& model_;
   std::vector<int> place_of_;  // the leaf of each free vector
   std::vector<std::vector<std::pair<int, double>>> approximate_;

@@ -19,7 +19,7 @@ class FaceProblem {
     const std::vector<Equation> equations = dual.equations(face);
     const Echelon echelon(equations, dual.room(dual.solved_weights()));
     is_consistent = echelon.is_consistent();
-    for (const int place : echelon.independent()) {
+    for (const int place : echelon.independent) {
       add_equation(equations[place]);
     }
     blocks.push_back(add_block(face.gram));

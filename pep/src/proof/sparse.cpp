@@ -86,7 +86,7 @@ void try_each_without(const Dual& dual, Sketch& sketch, Solver& solver) {
 // Whether the equations alone fix the weights.
 bool is_determined(const Dual& dual, const Sketch& sketch) {
   const Echelon echelon(dual.equations(sketch.face), dual.room(sketch.weights));
-  return std::ssize(echelon.independent()) == row_count(sketch.face);
+  return std::ssize(echelon.independent) == row_count(sketch.face);
 }
 
 }  // namespace

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
-#include <ranges>
 
 namespace tightbound::pep::proofs {
 
@@ -17,13 +15,24 @@ int place_in(const std::vector<int>& sorted, int index) {
   return found != sorted.end() && *found == index ? static_cast<int>(found - sorted.begin()) : -1;
 }
 
-void Kernel::add(Combination vector) {
+namespace {
+
+// Each vector of the kernel, as an equation for its pivot.
+Elimination pivots_of(const Kernel& kernel) {
+  int size = kernel.block.empty() ? 0 : kernel.block.back() + 1;
+  for (const Combination& vector : kernel.vectors) size = std::max(size, vector[0].index + 1);
+  Elimination pivots(size);
+  for (const Combination& vector : kernel.vectors) pivots.solve_for(vector[0], vector);
+  return pivots;
+}
+
+}  // namespace
+
+void Kernel::add(int pivot, Combination vector) {
   if (std::ranges::any_of(vector, [&](const Term& t) { return place_in(block, t.index) < 0; })) {
-    for (const Combination& earlier : vectors) {
-      const Number factor = coefficient(vector, earlier[0].index) / earlier[0].weight;
-      vector = merged(std::move(vector) - factor * earlier);
-    }
+    vector = pivots_of(*this).reduced(vector);
   }
+  std::ranges::stable_partition(vector, [&](const Term& t) { return t.index == pivot; });
   if (!vector.empty()) {
     block.erase(block.begin() + place_in(block, vector[0].index));
     vectors.push_back(std::move(vector));
@@ -31,23 +40,11 @@ void Kernel::add(Combination vector) {
 }
 
 Combination Kernel::lift(const Combination& form) const {
-  std::map<int, Number> known;
-  for (const Term& term : form) {
-    known[term.index] = term.weight;
-  }
-  Combination result = form;
-  for (const Combination& vector : std::views::reverse(vectors)) {
-    Number sum;
-    for (const Term& term : vector) {
-      if (const auto found = known.find(term.index); found != known.end()) {
-        sum -= term.weight * found->second;
-      }
-    }
-    if (sum != 0) {
-      result.push_back({vector.front().index, sum / vector.front().weight});
-      known[result.back().index] = result.back().weight;
-    }
-  }
+  const std::vector<Combination> solutions = pivots_of(*this).solutions();
+  FractionSum sum;
+  for (const Term& term : form) sum.add(term.weight, solutions[term.index]);
+  Combination result = sum.take();
+  std::ranges::stable_partition(result, [&](const Term& t) { return t.index == form[0].index; });
   return result;
 }
 

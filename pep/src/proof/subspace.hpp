@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "proof/numbers.hpp"
+#include "proof/echelon.hpp"
 
 namespace tightbound::pep::proofs {
 
@@ -12,9 +12,10 @@ struct Kernel {
   /// The indices that are not pivots: a matrix with this kernel is PSD if it is on these.
   std::vector<int> block;
 
-  /// Adds a vector whose first term is the pivot that it should have, unless it is dependent.
-  void add(Combination vector);
-  /// Extends coefficients on the block to the linear form that vanishes on the kernel.
+  /// Adds a vector, unless it is dependent. It keeps `pivot` if the earlier vectors leave that.
+  void add(int pivot, Combination vector);
+  /// Extends coefficients on the block to the linear form that vanishes on the kernel. Its
+  /// first term stays first, and the others are in order.
   [[nodiscard]] Combination lift(const Combination& form) const;
 };
 

@@ -5,7 +5,6 @@
 #include <array>
 #include <set>
 
-#include "engine/reduce/null_space.hpp"
 #include "engine/reduce/stages.hpp"
 
 namespace tightbound::pep::detail {
@@ -169,7 +168,7 @@ std::vector<SparseVector> find_unsquared_directions(const Constraints& constrain
       }
     }
   });
-  NullSpace space(ranks, rounding_level);
+  Elimination space = null_space(ranks);
   Combiner difference(ranks.size());
   for (const NodeSum& sum : squares) {
     for (int k = 1; k <= 4; ++k) {

@@ -6,7 +6,6 @@
 #include <array>
 #include <functional>
 
-#include "engine/reduce/null_space.hpp"
 #include "engine/reduce/stages.hpp"
 
 namespace tightbound::pep::detail {
@@ -147,7 +146,7 @@ int anchor_value(const Statement& statement, const FunctionData& function) {
 std::vector<Pin> find_pins(const Constraints& constraints, const Basis& basis,
                            const Expansion& expansion, const std::vector<int>& ranks) {
   const InvarianceEquations equations(constraints, expansion);
-  NullSpace space(ranks, elimination_tolerance);
+  Elimination space = null_space(ranks, elimination_tolerance);
   equations.of_rules([&](const SparseVector& terms) { space.add(terms); });
   std::uint64_t seed = 1;
   for (bool has_news = true; has_news; ++seed) {
@@ -155,13 +154,13 @@ std::vector<Pin> find_pins(const Constraints& constraints, const Basis& basis,
     equations.of_forms(seed, [&](const SparseVector& terms) { has_news |= space.add(terms); });
   }
 
-  SolutionTest check(space.variables());
+  SolutionTest check(space.values());
   const EquationSink test = [&](const SparseVector& terms) { check.test(terms); };
   equations.of_rules(test);
   equations.of_forms(seed, test);
 
   std::vector<SparseVector> directions(basis.size());
-  const Basis motions = compose(basis, space.variables());
+  const Basis motions = compose(basis, space.values());
   for (int leaf = 0; leaf < std::ssize(basis); ++leaf) {
     for (const Coefficient& entry : motions[leaf]) {
       directions[entry.index].push_back({leaf, entry.weight});
@@ -180,7 +179,7 @@ std::vector<Pin> find_pins(const Constraints& constraints, const Basis& basis,
 
 std::vector<int> find_pinned_unknowns(const Constraints& constraints) {
   const Statement& statement = constraints.statement;
-  NullSpace constants(std::vector<int>(statement.functions.size()), rounding_level);
+  Elimination constants = null_space(std::vector<int>(statement.functions.size()));
   const auto add_equation = [&](SparseVector terms, const auto& function_of) {
     for (Coefficient& term : terms) {
       term.index = function_of(term.index);

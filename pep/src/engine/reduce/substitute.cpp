@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <array>
 
-#include "engine/reduce/null_space.hpp"
 #include "engine/reduce/stages.hpp"
 
 namespace tightbound::pep::detail {
@@ -50,7 +49,7 @@ std::vector<SparseVector> extract_null_vectors(Constraints& constraints) {
 
 Basis substitute(const std::vector<SparseVector>& null_vectors, const Expansion& leaves,
                  const std::vector<int>& ranks, std::vector<Substitution>& substitutions) {
-  NullSpace space(ranks, rounding_level);
+  Elimination space = null_space(ranks);
   for (const SparseVector& vector : null_vectors) {
     SparseVector terms;
     for (const Coefficient& node : vector) {
@@ -61,10 +60,10 @@ Basis substitute(const std::vector<SparseVector>& null_vectors, const Expansion&
   for (int leaf = 0; leaf < std::ssize(ranks); ++leaf) {
     if (!space.is_parameter(leaf)) {
       Substitution& entry = substitutions.emplace_back(Substitution{leaf, {}, false});
-      entry.exact = to_terms(space.variables()[leaf], entry.value) && !leaves.rounded;
+      entry.exact = to_terms(space.value(leaf), entry.value) && !leaves.rounded;
     }
   }
-  return space.variables();
+  return space.values();
 }
 
 }  // namespace tightbound::pep::detail
