@@ -21,6 +21,7 @@
 #include "linalg/signed_cholesky.hpp"
 #include "linalg/step_length.hpp"
 #include "presolve/presolve.hpp"
+#include "runtime/runtime.hpp"
 #include "schur/schur.hpp"
 #include "tightbound/sdp/sdpa.hpp"
 
@@ -71,14 +72,14 @@ class KernelBench {
   void schur(const char* name, int m, int n, int terms, int vectors) {
     const BlockRows rows = rows_by_block(to_program(random_problem(m, n, terms, vectors))).at(0);
     const Square p = symmetric(rows.dictionary_size(), 3);
-    std::vector<int> place(m);
-    std::iota(place.begin(), place.end(), 0);
+    std::vector<SchurScratch<double>> scratch(thread_count());
     Square complement(m, m);
     // The cheaper of two formulas: 4 operations for each two terms, or P A P for each row.
     const double pairs = 0.5 * m * m * terms;
     const double count = std::min(4 * pairs * terms, 4 * m * cube(n) + 2 * pairs);
-    time(name, fmt::format("{} rows of {} terms, order {}", m, terms, n), flops(count),
-         [&] { add_schur_complement<double>(rows, p, p, place, complement); });
+    time(name, fmt::format("{} rows of {} terms, order {}", m, terms, n), flops(count), [&] {
+      add_schur_complement<double>(rows, p, p, {complement, nullptr, scratch});
+    });
   }
 
   void scaling(int n) {

@@ -3,6 +3,7 @@
 
 #include "linalg/dense.hpp"
 #include "linalg/step_length.hpp"
+#include "runtime/runtime.hpp"
 #include "schur/reduced_system.hpp"
 #include "schur/schur.hpp"
 #include "solver/planted.hpp"
@@ -90,10 +91,11 @@ TEST_CASE("The Schur kernel agrees with trace(A_i P A_j Q), by every formula") {
   Doubles m(count(place), count(place));
   const Doubles projected_p = projected(p);
   const Doubles projected_q = projected(q);
-  core::add_schur_complement(rows, projected_p, is_symmetric ? projected_p : projected_q, place,
-                             m.view());
-  core::for_mirrored_entries(m.view(),
-                             [](double& lower, double& upper) { upper = lower += upper; });
+  std::vector<core::SchurScratch<double>> scratch(core::thread_count());
+  core::add_schur_complement<double>(rows, projected_p, is_symmetric ? projected_p : projected_q,
+                                     {m.view(), place.data(), scratch});
+  core::add_upper_to_lower(m.view());
+  core::mirror_lower(m);
   CHECK(relative_distance(m, expected) < 1e-12);
   if (is_symmetric) {
     Doubles packed(n * (n + 1) / 2, count(place));

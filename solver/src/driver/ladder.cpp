@@ -53,13 +53,12 @@ class Ladder {
       attempt<double>(first, SearchDirection::nesterov_todd, true);
     }
     const bool needs_confirming = best_.is_provisional && !first.structure.blocks.empty();
-    if (!best_.holds() || needs_confirming)
-      attempt<DoubleDouble>(first, SearchDirection::hkm, true);
+    if (!best_.holds() || needs_confirming) attempt_extended(first);
     if (!best_.holds() && best_.primal_size > diverging_size) attempt_on_recession_face(first);
     if (!best_.holds() && first.presolved.has_faces()) {
       const Formulation whole = formulate(Presolved(program), false, false);
       attempt<double>(whole, SearchDirection::nesterov_todd, true);
-      if (!best_.holds()) attempt<DoubleDouble>(whole, SearchDirection::hkm, true);
+      if (!best_.holds()) attempt_extended(whole);
     }
     return std::move(best_);
   }
@@ -91,7 +90,7 @@ class Ladder {
     const double qr_cost = root_size * structure.layout.dense_rows;
     const bool may_use_qr = fits(structure.storage() + root_size) &&
                             qr_cost < 1e8 + largest_qr_factor * structure.iteration_cost();
-    Answer answer = search_.run<Real>(formulation, {direction, embedded, may_use_qr});
+    Answer answer = search_.run<Real>(formulation, {direction, embedded, may_use_qr}, resume_);
     // A limit of points that are not feasible can lie beyond a duality gap. An interior rules it
     // out.
     if (answer.holds() && answer.is_limit && !formulation.presolved.program.blocks.empty() &&
@@ -100,6 +99,13 @@ class Ladder {
     }
     if (formulation.is_far_out && !is_limit_of_best(answer)) return;
     if (answer.holds() || !(best_.excess < answer.excess)) best_ = std::move(answer);
+  }
+
+  /// An iterate that doubles led far from the central path may be a worse start than none.
+  void attempt_extended(const Formulation& formulation) {
+    const bool resumes = resume_.has_value();
+    attempt<DoubleDouble>(formulation, SearchDirection::hkm, true);
+    if (resumes && !best_.holds()) attempt<DoubleDouble>(formulation, SearchDirection::hkm, true);
   }
 
   /// A direction that only nearly recedes gives the face of another problem. So the answer must be
@@ -127,6 +133,7 @@ class Ladder {
   MemoryBudget memory_;
   bool may_extend_ = false;
   Answer best_;
+  std::optional<Iterate<double>> resume_;
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <type_traits>
 
 #include "linalg/dense.hpp"
+#include "runtime/runtime.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
@@ -71,12 +72,17 @@ Search::Search(Auditor& auditor, const Equilibration& scaling, const Options& op
       start_(start) {}
 
 template <class Real>
-Answer Search::run(const Formulation& formulation, Strategy strategy) {
+Answer Search::run(const Formulation& formulation, Strategy strategy,
+                   std::optional<Iterate<double>>& resume) {
   const Structure& structure = formulation.structure;
-  InteriorPoint<Real> method(structure, strategy);
+  constexpr bool is_double = std::is_same_v<Real, double>;
+  InteriorPoint<Real> method = !is_double && resume
+                                   ? InteriorPoint<Real>(structure, strategy, *resume)
+                                   : InteriorPoint<Real>(structure, strategy);
+  resume.reset();
   StallDetector stall;
   Candidate best = appraise<Real>(structure, method.measures());
-  std::optional<Point> unaudited = method.point(Claim::solution);
+  std::optional<Point> unaudited = method.point(best.claim);
   Answer answer;
   const auto audit_best = [&] {
     Answer latest =
@@ -85,7 +91,15 @@ Answer Search::run(const Formulation& formulation, Strategy strategy) {
     if (latest.holds() || !(answer.excess < latest.excess)) answer = std::move(latest);
   };
   for (int iteration = 0; iteration < max_iterations_per_run && !stop_; ++iteration) {
-    if (!method.step()) break;
+    try {
+      if (!method.step()) break;
+    } catch (const Stopped& stopped) {
+      stop_ = stopped.status;
+      break;
+    }
+    if constexpr (is_double) {
+      if (method.is_sound()) resume = method.iterate();
+    }
     const Candidate candidate = appraise<Real>(structure, method.measures());
     if (candidate.distance < best.distance) {
       best = candidate;
@@ -252,7 +266,8 @@ bool Search::report(const Measures& measures) {
   return !stop_;
 }
 
-template Answer Search::run<double>(const Formulation&, Strategy);
-template Answer Search::run<DoubleDouble>(const Formulation&, Strategy);
+template Answer Search::run<double>(const Formulation&, Strategy, std::optional<Iterate<double>>&);
+template Answer Search::run<DoubleDouble>(const Formulation&, Strategy,
+                                          std::optional<Iterate<double>>&);
 
 }  // namespace tightbound::sdp::detail

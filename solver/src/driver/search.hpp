@@ -48,9 +48,11 @@ class Search {
   Search(Auditor& auditor, const Equilibration& scaling, const Options& options, Goal goal,
          Clock::time_point start);
 
-  /// The best answer of one run.
+  /// The best answer of one run. A run in doubles leaves its last sound iterate in `resume`, and
+  /// one in double-double goes on from there.
   template <class Real>
-  Answer run(const Formulation& formulation, Strategy strategy);
+  Answer run(const Formulation& formulation, Strategy strategy,
+             std::optional<Iterate<double>>& resume);
   /// A direction of greatest rank along which the primal can recede at no cost, if one is found.
   std::optional<Point> recession_direction(Program program);
 

@@ -2,7 +2,7 @@
 
 #include "ipm/scaling.hpp"
 #include "linalg/dense.hpp"
-#include "schur/schur.hpp"
+#include "linalg/threading.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
@@ -36,9 +36,9 @@ class Hkm final : public Scaling<Real> {
     return true;
   }
 
-  void add_schur(SchurWorkspace<Real>& work, const std::vector<int>& place, View<Real> m) override {
+  void add_schur(SchurWorkspace<Real>& work, const SchurTarget<Real>& target) override {
     if (!block_.rows().is_factored()) {
-      add_schur_complement(block_.rows(), state_.x, z_inverse_, place, m);
+      add_schur_complement(block_.rows(), state_.x, z_inverse_, target);
       return;
     }
     work.scaled_vectors = block_.dictionary();
@@ -47,7 +47,7 @@ class Hkm final : public Scaling<Real> {
     work.scaled_vectors = block_.dictionary();
     Dense<Real>::solve_left(state_.z_factor, work.scaled_vectors);
     gram_matrix(work.scaled_vectors, Op::transposed, work.q);
-    add_schur_complement(block_.rows(), work.p, work.q, place, m);
+    add_schur_complement(block_.rows(), work.p, work.q, target);
   }
 
   void set_second_order(const Matrix<Real>& dx, const Matrix<Real>& dz) override {
@@ -65,14 +65,12 @@ class Hkm final : public Scaling<Real> {
     transpose_square(work_);
     const BlockRows& rows = block_.rows();
     const int first_pair = rows.rows.empty() ? count(rows.pairs) : rows.first_pair.front();
-    const auto sample = [&](int pair) {
-      const auto [i, j] = rows.pairs[pair];
+    for_columns(count(rows.pairs) - first_pair, 2 * size_, [&](int pair) {
+      const auto [i, j] = rows.pairs[first_pair + pair];
       Real product = dot(size_, work_.column(i), z_inverse_.column(j));
       if (i != j) product = (product + dot(size_, work_.column(j), z_inverse_.column(i))) * 0.5;
       dx(j, i) = z_inverse_(j, i) * target.center - state_.x(j, i) * target.shrink - product;
-    };
-#pragma omp parallel for if (size_ > 150)
-    for (int pair = first_pair; pair < count(rows.pairs); ++pair) sample(pair);
+    });
   }
 
   void complete(const Target& target, const Matrix<Real>& dz, Matrix<Real>& dx) override {
@@ -89,11 +87,10 @@ class Hkm final : public Scaling<Real> {
       Dense<Real>::multiply(1, a, Op::plain, dual, Op::plain, 0, out);
       return;
     }
-#pragma omp parallel for schedule(dynamic, 16) if (size_ > 150)
-    for (int j = 0; j < size_; ++j) {
+    for_columns(size_, 2 * size_, [&](int j) {
       std::fill_n(out.column(j), size_, Real(0));
       for (const int i : pattern_[j]) add_scaled(size_, dual(i, j), a.column(i), out.column(j));
-    }
+    });
   }
 
   /// dx = center Z^-1 - shrink X - sym(work Z^-1).

@@ -14,12 +14,16 @@ constexpr double step_accuracy = 0.005;
 /// The predictor only sets the centring and the second-order term, so it may be this much rougher.
 constexpr double predictor_roughness = 10;
 
-template <class Real>
-Iterate<Real> starting_point(const Structure& structure, Strategy strategy) {
+/// A direction whose error is this many times what is harmless is inaccurate.
+constexpr double largest_newton_error = 3;
+/// Shorter steps are jammed.
+constexpr double shortest_fair_step = 0.1;
+
+Iterate<double> starting_point(const Structure& structure, Strategy strategy) {
   // In equilibrated units. Without the embedding a start must be larger than the solution.
   const double primal = strategy.embedded ? 0.25 : 10;
   const double dual = strategy.embedded ? 1 : 100;
-  Iterate<Real> point;
+  Iterate<double> point;
   for (const BlockRows& block : structure.blocks) {
     point.x.emplace_back(block.size, block.size);
     point.z.emplace_back(block.size, block.size);
@@ -34,6 +38,30 @@ Iterate<Real> starting_point(const Structure& structure, Strategy strategy) {
   }
   point.tau = 1;
   point.kappa = strategy.embedded ? primal * dual : 0;
+  return point;
+}
+
+/// The same point, with tau and kappa as the strategy needs them.
+template <class Real>
+Iterate<Real> converted(const Iterate<double>& start, int degree, Strategy strategy) {
+  const double factor = strategy.embedded ? 1 : 1 / start.tau;
+  const auto convert = [factor](const std::vector<double>& from, std::vector<Real>& to) {
+    to.assign(from.begin(), from.end());
+    scale(Real(factor), to);
+  };
+  Iterate<Real> point;
+  for (int b = 0; b < count(start.x); ++b) {
+    const int size = start.x[b].rows();
+    convert(start.x[b].entries(), point.x.emplace_back(size, size).entries());
+    convert(start.z[b].entries(), point.z.emplace_back(size, size).entries());
+  }
+  convert(start.primal, point.primal);
+  convert(start.dual, point.dual);
+  point.tau = strategy.embedded ? start.tau : 1;
+  if (strategy.embedded) {
+    const double mean = degree > 0 ? pairing(start, start) / degree : 1;
+    point.kappa = start.kappa > 0 ? start.kappa : mean / start.tau;
+  }
   return point;
 }
 
@@ -60,7 +88,7 @@ template <class Real>
 InteriorPoint<Real>::InteriorPoint(const Structure& structure, Strategy strategy)
     : structure_(structure),
       strategy_(strategy),
-      point_(starting_point<Real>(structure, strategy)),
+      point_(converted<Real>(starting_point(structure, strategy), structure.degree, strategy)),
       factors_{point_.x, point_.z},
       residuals_{point_.z, {}},
       map_(structure),
@@ -72,12 +100,38 @@ InteriorPoint<Real>::InteriorPoint(const Structure& structure, Strategy strategy
 }
 
 template <class Real>
+InteriorPoint<Real>::InteriorPoint(const Structure& structure, Strategy strategy,
+                                   const Iterate<double>& start)
+    : InteriorPoint(structure, strategy) {
+  // Only the well-scaled matrix of the usual start shows which rows depend on others.
+  newton_.factor();
+  const Iterate<Real> point = converted<Real>(start, structure.degree, strategy);
+  point_ = point;  // in place: the scalings refer to its blocks
+  // A block that doubles could factor may be indefinite by the rounding of its diagonal.
+  for (double lift = rounding_unit<double>; !factor_blocks() && lift < 1; lift *= 4) {
+    for (int b = 0; b < count(point_.x); ++b) {
+      for (int i = 0; i < point_.x[b].rows(); ++i) {
+        point_.x[b](i, i) *= 1 + lift;
+        point_.z[b](i, i) *= 1 + lift;
+      }
+    }
+  }
+  measure();
+}
+
+template <class Real>
+bool InteriorPoint<Real>::is_sound() const {
+  return newton_error_ < largest_newton_error && measures_.step >= shortest_fair_step;
+}
+
+template <class Real>
 bool InteriorPoint<Real>::step() {
   Steps steps{};
   if (!find_step(steps)) return false;
-  const bool is_jammed = std::min(steps.primal, steps.dual) < 0.1 &&
+  const bool is_jammed = std::min(steps.primal, steps.dual) < shortest_fair_step &&
                          measures_.value_error < 1e-5 * std::abs(measures_.dual_value);
-  if ((is_jammed || !(newton_error_ < 3)) && newton_.escalate() && !find_step(steps)) {
+  if ((is_jammed || !(newton_error_ < largest_newton_error)) && newton_.escalate() &&
+      !find_step(steps)) {
     return false;
   }
   return advance(steps);

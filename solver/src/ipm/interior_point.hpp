@@ -30,6 +30,9 @@ template <class Real>
 class InteriorPoint {
  public:
   InteriorPoint(const Structure& structure, Strategy strategy);
+  /// Goes on from an iterate of a run in doubles on the same structure, with any strategy. That
+  /// iterate may already be a solution or a ray.
+  InteriorPoint(const Structure& structure, Strategy strategy, const Iterate<double>& start);
 
   /// False if no step can be taken.
   bool step();
@@ -38,6 +41,10 @@ class InteriorPoint {
   [[nodiscard]] const Measures& measures() const { return measures_; }
   /// A ray is scaled to a unit objective.
   [[nodiscard]] Point point(Claim claim) const;
+  [[nodiscard]] const Iterate<Real>& iterate() const { return point_; }
+  /// Whether the last step was a fair one along an accurate direction. The last such iterate is the
+  /// one to go on from: later ones are jammed against the boundary.
+  [[nodiscard]] bool is_sound() const;
 
  private:
   struct Steps {

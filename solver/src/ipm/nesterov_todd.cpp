@@ -3,7 +3,6 @@
 
 #include "ipm/scaling.hpp"
 #include "linalg/dense.hpp"
-#include "schur/schur.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
@@ -44,11 +43,10 @@ class NesterovTodd final : public Scaling<double> {
     return true;
   }
 
-  void add_schur(SchurWorkspace<double>& work, const std::vector<int>& place,
-                 View<double> m) override {
+  void add_schur(SchurWorkspace<double>& work, const SchurTarget<double>& target) override {
     scale_vectors(work.scaled_vectors);
     gram_matrix(work.scaled_vectors, Op::transposed, work.p);
-    add_schur_complement(block_.rows(), work.p, work.p, place, m);
+    add_schur_complement(block_.rows(), work.p, work.p, target);
   }
 
   void set_root(SchurWorkspace<double>& work, const std::vector<int>& place,

@@ -2,6 +2,8 @@
 
 #include <type_traits>
 
+#include "runtime/runtime.hpp"
+
 namespace tightbound::sdp::detail {
 
 template <class Real>
@@ -53,7 +55,10 @@ bool NewtonSystem<Real>::factor() {
   structure_.for_blocks([&](int b) { is_updated[b] = scalings_[b]->update() ? 1 : 0; });
   if (std::count(is_updated.begin(), is_updated.end(), 0) > 0) return false;
   const View<Real> schur = reduced_.begin_assembly();
-  for (const auto& scaling : scalings_) scaling->add_schur(workspace_, reduced_.places(), schur);
+  scratch_.resize(thread_count());
+  for (const auto& scaling : scalings_) {
+    scaling->add_schur(workspace_, {schur, reduced_.places().data(), scratch_});
+  }
   for (int node = 0; node < structure_.node_count(); ++node) {
     if (structure_.is_conic[node] == 0) continue;
     diagonal_[node] = node < structure_.row_count ? point_.primal[node] / point_.dual[node]

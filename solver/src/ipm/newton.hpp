@@ -82,6 +82,7 @@ class NewtonSystem {
   bool uses_qr_ = false;
   std::vector<std::unique_ptr<Scaling<Real>>> scalings_;
   SchurWorkspace<Real> workspace_;
+  std::vector<SchurScratch<Real>> scratch_;
   ReducedSystem<Real> reduced_;
   std::vector<Real> diagonal_;
   std::vector<Real> second_order_;

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "ipm/iterate.hpp"
-#include "schur/block_rows.hpp"
+#include "schur/schur.hpp"
 
 namespace tightbound::sdp::detail {
 
@@ -42,8 +42,7 @@ class Scaling {
 
   /// Follows the state to a new iterate; false if that is numerically impossible.
   virtual bool update() = 0;
-  virtual void add_schur(SchurWorkspace<Real>& work, const std::vector<int>& place,
-                         View<Real> m) = 0;
+  virtual void add_schur(SchurWorkspace<Real>& work, const SchurTarget<Real>& target) = 0;
   /// As set_schur_root(). Only a scaling with P = Q has a root.
   virtual void set_root(SchurWorkspace<Real>& /*work*/, const std::vector<int>& /*place*/,
                         View<double> /*root*/) {}

@@ -1,7 +1,5 @@
 #include "ipm/structure.hpp"
 
-#include "schur/schur.hpp"
-
 namespace tightbound::sdp::detail {
 
 Structure::Structure(const Program& program)
@@ -41,7 +39,7 @@ double factorization_cost(const Structure& structure) {
   for (const BlockRows& block : structure.blocks) {
     const double n = block.size;
     const double d = block.vectors.size();
-    cost += 2 * n * n * n + (d + n) * d * n + 4 * schur_cost(block);
+    cost += 2 * n * n * n + (d + n) * d * n + 4 * block.schur_cost;
   }
   return cost;
 }

@@ -74,11 +74,9 @@ class Matrix {
   int columns_ = 0;
 };
 
-/// y += factor * x.
+/// y += factor * x. Like scale() and dot(), it is a dispatched kernel of its own.
 template <class Real>
-void add_scaled(std::size_t size, Real factor, const Real* __restrict x, Real* __restrict y) {
-  for (std::size_t i = 0; i < size; ++i) y[i] += factor * x[i];
-}
+void add_scaled(std::size_t size, Real factor, const Real* x, Real* y);
 
 template <class Real>
 void add_scaled(Real factor, const std::vector<Real>& x, std::vector<Real>& y) {
@@ -86,28 +84,10 @@ void add_scaled(Real factor, const std::vector<Real>& x, std::vector<Real>& y) {
 }
 
 template <class Real>
-void scale(Real factor, std::vector<Real>& x) {
-  for (Real& entry : x) entry *= factor;
-}
+void scale(Real factor, std::vector<Real>& x);
 
-/// Independent partial sums let the compiler vectorise without reordering any of them.
 template <class Real>
-Real dot(std::size_t size, const Real* x, const Real* y) {
-  constexpr std::size_t lane_count = 8;
-  const std::size_t whole = size - size % lane_count;
-  Real sum = 0;
-  if (whole > 0) {
-    std::array<Real, lane_count> partial{};
-    for (std::size_t i = 0; i < whole; i += lane_count) {
-#pragma omp simd
-      for (std::size_t lane = 0; lane < lane_count; ++lane)
-        partial[lane] += x[i + lane] * y[i + lane];
-    }
-    for (const Real& part : partial) sum += part;
-  }
-  for (std::size_t i = whole; i < size; ++i) sum += x[i] * y[i];
-  return sum;
-}
+Real dot(std::size_t size, const Real* x, const Real* y);
 
 template <class Real>
 Real dot(const std::vector<Real>& x, const std::vector<Real>& y) {
@@ -122,41 +102,15 @@ double largest_magnitude(const std::vector<Real>& x) {
   return largest;
 }
 
-/// Calls visit(A(i, j), A(j, i)) for each i > j, tile by tile to stay in cache.
-template <class Real, class Visit>
-void for_mirrored_entries(View<Real> a, Visit visit) {
-  constexpr int tile = 16;
-  const auto visit_strip = [&](int j0) {
-    for (int i0 = j0; i0 < a.rows; i0 += tile) {
-      for (int j = j0; j < std::min(j0 + tile, a.rows); ++j) {
-        for (int i = std::max(i0, j + 1); i < std::min(i0 + tile, a.rows); ++i) {
-          visit(a(i, j), a(j, i));
-        }
-      }
-    }
-  };
-  if (a.rows < 300) {
-    for (int j0 = 0; j0 < a.rows; j0 += tile) visit_strip(j0);
-    return;
-  }
-#pragma omp parallel for schedule(dynamic, 4)
-  for (int j0 = 0; j0 < a.rows; j0 += tile) visit_strip(j0);
-}
-
+/// Each of these replaces the mirrored entries of a square matrix: both by their mean, the upper by
+/// the lower, each by the other, and the lower by their sum.
 template <class Real>
-void symmetrize(Matrix<Real>& a) {
-  for_mirrored_entries(a.view(),
-                       [](Real& lower, Real& upper) { lower = upper = (lower + upper) * 0.5; });
-}
-
+void symmetrize(Matrix<Real>& a);
 template <class Real>
-void mirror_lower(Matrix<Real>& a) {
-  for_mirrored_entries(a.view(), [](Real& lower, Real& upper) { upper = lower; });
-}
-
+void mirror_lower(Matrix<Real>& a);
 template <class Real>
-void transpose_square(Matrix<Real>& a) {
-  for_mirrored_entries(a.view(), [](Real& lower, Real& upper) { std::swap(lower, upper); });
-}
+void transpose_square(Matrix<Real>& a);
+template <class Real>
+void add_upper_to_lower(View<Real> a);
 
 }  // namespace tightbound::sdp::detail

@@ -50,8 +50,8 @@ class SparseLines {
 template <class Real>
 Real sparse_dot(std::span<const Entry> line, const Real* x) {
   Real sum = 0;
-  for (const Entry& entry : line) sum += x[entry.index] * entry.value;
-  return sum;
+  for (const Entry& entry : line) add_product(sum, x[entry.index], entry.value);
+  return settled(sum);
 }
 
 template <class Real>

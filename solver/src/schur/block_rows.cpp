@@ -5,6 +5,8 @@
 #include <unordered_map>
 
 #include "linalg/dense.hpp"
+#include "linalg/threading.hpp"
+#include "schur/schur.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
@@ -101,6 +103,7 @@ BlockRows gather_block(const Block& block, std::vector<Piece>& pieces,
   }
   for (const Product& p : objective) rows.objective.push_back({total - 1 - number(p), p.weight});
   cut_dictionary(block, rows);
+  rows.schur_cost = schur_cost(rows);
   return rows;
 }
 
@@ -148,28 +151,29 @@ void BlockOperator<Real>::times_dictionary(const Matrix<Real>& a, int vectors,
     Dense<Real>::multiply(1, a, Op::plain, used, Op::plain, 0, out);
     return;
   }
-#pragma omp parallel for schedule(dynamic, 32) if (n > 150)
-  for (int v = 0; v < vectors; ++v) {
+  for_columns(vectors, n, [&](int v) {
     std::fill_n(out.column(v), n, Real(0));
     for (const Entry& entry : rows_->vectors[v]) {
       add_scaled(n, Real(entry.value), a.column(entry.index), out.column(v));
     }
-  }
+  });
 }
 
 template <class Real>
 Real BlockOperator<Real>::apply(const Matrix<Real>& x, std::vector<Real>& values) {
   const BlockRows& rows = *rows_;
   if (rows.is_factored()) times_dictionary(x, rows.right_vectors, work_);
-  for (int p = 0; p < count(rows.pairs); ++p) {
-    const auto [left, right] = rows.pairs[p];
-    pair_values_[p] =
-        rows.is_factored() ? sparse_dot(rows.vectors[left], work_.column(right)) : x(right, left);
-  }
-  for (int k = 0; k < count(rows.rows); ++k) {
-    values[rows.rows[k]] += sparse_dot(rows.terms[k], pair_values_.data());
-  }
-  return sparse_dot(rows.objective, pair_values_.data());
+  return dispatch([&](auto) {
+    for (int p = 0; p < count(rows.pairs); ++p) {
+      const auto [left, right] = rows.pairs[p];
+      pair_values_[p] =
+          rows.is_factored() ? sparse_dot(rows.vectors[left], work_.column(right)) : x(right, left);
+    }
+    for (int k = 0; k < count(rows.rows); ++k) {
+      values[rows.rows[k]] += sparse_dot(rows.terms[k], pair_values_.data());
+    }
+    return sparse_dot(rows.objective, pair_values_.data());
+  });
 }
 
 template <class Real>
@@ -178,24 +182,23 @@ void BlockOperator<Real>::slack(Real objective_weight, const std::vector<Real>& 
   const BlockRows& rows = *rows_;
   const int n = rows.size;
   std::fill(pair_values_.begin(), pair_values_.end(), Real(0));
-  add_sparse(objective_weight, rows.objective, pair_values_.data());
-  for (int k = 0; k < count(rows.rows); ++k) {
-    add_sparse(-y[rows.rows[k]], rows.terms[k], pair_values_.data());
-  }
   out.reset(n, n);
-  if (!rows.is_factored()) {
-    for (int p = 0; p < count(rows.pairs); ++p) {
-      const Real half = pair_values_[p] * 0.5;
-      out(rows.pairs[p].left, rows.pairs[p].right) += half;
-      out(rows.pairs[p].right, rows.pairs[p].left) += half;
-    }
-    return;
-  }
   work_.reset(n, rows.right_vectors);
-  for (int p = 0; p < count(rows.pairs); ++p) {
-    add_sparse(pair_values_[p], rows.vectors[rows.pairs[p].left],
-               work_.column(rows.pairs[p].right));
-  }
+  dispatch([&](auto) {
+    add_sparse(objective_weight, rows.objective, pair_values_.data());
+    for (int k = 0; k < count(rows.rows); ++k) {
+      add_sparse(-y[rows.rows[k]], rows.terms[k], pair_values_.data());
+    }
+    for (int p = 0; p < count(rows.pairs); ++p) {
+      const auto [left, right] = rows.pairs[p];
+      if (rows.is_factored()) {
+        add_sparse(pair_values_[p], rows.vectors[left], work_.column(right));
+      } else {
+        out(left, right) = out(right, left) = pair_values_[p] * (left == right ? 1 : 0.5);
+      }
+    }
+  });
+  if (!rows.is_factored()) return;
   if (is_dense(rows.right_vectors)) {
     Dense<Real>::multiply(1, work_, Op::plain, dictionary_.view().part(0, 0, n, rows.right_vectors),
                           Op::transposed, 0, out);

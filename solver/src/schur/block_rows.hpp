@@ -29,6 +29,8 @@ struct BlockRows {
   std::vector<int> rows;
   SparseLines terms;
   std::vector<Entry> objective;
+  /// As schur_cost() counts it.
+  double schur_cost = 0;
 
   [[nodiscard]] bool is_factored() const { return vectors.size() > 0; }
   [[nodiscard]] int dictionary_size() const { return is_factored() ? vectors.size() : size; }

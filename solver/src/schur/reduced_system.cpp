@@ -29,8 +29,7 @@ View<Real> ReducedSystem<Real>::begin_assembly() {
 template <class Real>
 void ReducedSystem<Real>::factor(const std::vector<Real>& diagonal, Matrix<double>* root) {
   Matrix<Real>& tail = cholesky_.tail();
-  for_mirrored_entries(tail.view().part(0, 0, layout_.dense_rows, layout_.dense_rows),
-                       [](Real& lower, Real& upper) { lower += upper; });
+  add_upper_to_lower(tail.view().part(0, 0, layout_.dense_rows, layout_.dense_rows));
   weigh_folds(diagonal);
   const int head = layout_.head_size();
 #pragma omp parallel for schedule(dynamic, 8) if (layout_.folds.entry_count() > 50000)

@@ -3,16 +3,15 @@
 #include <numbers>
 
 #include "linalg/dense.hpp"
+#include "runtime/runtime.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
 
-/// Rows are handled this many at a time, one in each lane, so that every lookup in the sparse data
-/// serves a whole vector of arithmetic.
-constexpr int lane_count = 8;
-
-template <class Real>
-using Lanes = std::array<Real, lane_count>;
+/// Below this many multiplications, threads cost more than they save.
+constexpr double smallest_threaded_schur = 1e5;
+/// About a twentieth of a second's multiplications.
+constexpr double schur_work_between_polls = 1e8;
 
 /// The cost of P A Q on the pairs from row k on, by each of two formulas.
 struct RowCosts {
@@ -28,17 +27,22 @@ struct RowCosts {
   double by_product;
 };
 
-/// Computes columns of the Schur complement, a batch of rows at a time.
+/// Computes columns of the Schur complement, a batch of rows at a time. Each row has a lane, so
+/// that every lookup in the sparse data serves a whole vector of arithmetic.
 template <class Real>
 class BatchKernel {
  public:
-  BatchKernel(const BlockRows& rows, const Matrix<Real>& p, const Matrix<Real>& q)
-      : rows_(rows), p_(p), q_(q), values_(rows.pairs.size()) {}
+  BatchKernel(const BlockRows& rows, const Matrix<Real>& p, const Matrix<Real>& q,
+              SchurScratch<Real>& scratch)
+      : rows_(rows), p_(p), q_(q), scratch_(scratch), pair_count_(count(rows.pairs)) {
+    if (count(scratch.values) < pair_count_) scratch.values.resize(pair_count_);
+    if (count(scratch.factors) < p.rows()) scratch.factors.resize(p.rows());
+  }
 
-  void add_columns(int first, const std::vector<int>& place, View<Real> m) {
+  void add_columns(int first, const SchurTarget<Real>& target) {
     const int width = std::min(lane_count, count(rows_.rows) - first);
-    const int first_pair = rows_.first_pair[first];
-    std::fill(values_.begin() + first_pair, values_.end(), Lanes<Real>{});
+    std::fill(scratch_.values.begin() + rows_.first_pair[first],
+              scratch_.values.begin() + pair_count_, Lanes<Real>{});
     int lane = 0;
     for (; lane < width; ++lane) {
       const RowCosts costs(rows_, first + lane);
@@ -50,129 +54,127 @@ class BatchKernel {
       }
       evaluate_by_product(first + lane, lane);
     }
-    if (lane < width) evaluate_by_terms(first, lane, width);
-
-    std::array<Real*, lane_count> columns{};
-    for (int l = 0; l < width; ++l) columns[l] = m.column(place[rows_.rows[first + l]]);
-    for (int k = first; k < count(rows_.rows); ++k) {
-      Lanes<Real> sum{};
-      for (const Entry& term : rows_.terms[k]) {
-        const Lanes<Real>& value = values_[term.index];
-#pragma omp simd
-        for (int l = 0; l < lane_count; ++l) sum[l] += value[l] * term.value;
-      }
-      const int target = place[rows_.rows[k]];
-      const int lanes_due = std::min(width, k - first + 1);
-      for (int l = 0; l < lanes_due; ++l) columns[l][target] += sum[l];
-    }
+    dispatch([&](auto) {
+      if (lane < width) evaluate_by_terms(first, lane, width);
+      combine_pairs(first, width, target);
+    });
   }
 
  private:
-  /// What one dictionary vector v needs of a term w (a, b): w Pva / 4, w Pvb / 4, Qva and Qvb.
-  struct Factors {
-    Lanes<Real> pa;
-    Lanes<Real> pb;
-    Lanes<Real> qa;
-    Lanes<Real> qb;
-  };
+  using Factors = typename SchurScratch<Real>::Factors;
+
+  TIGHTBOUND_INLINE void combine_pairs(int first, int width, const SchurTarget<Real>& target) {
+    const auto index = [&](int k) { return target.place ? target.place[rows_.rows[k]] : k; };
+    std::array<Real*, lane_count> columns{};
+    for (int l = 0; l < width; ++l) columns[l] = target.m.column(index(first + l));
+    const Lanes<Real>* const values = scratch_.values.data();
+    for (int k = first; k < count(rows_.rows); ++k) {
+      Lanes<Real> sum{};
+      for (const Entry& term : rows_.terms[k]) sum.add_product(values[term.index], term.value);
+      sum.settle();
+      const int row = index(k);
+      const int lanes_due = std::min(width, k - first + 1);
+      for (int l = 0; l < lanes_due; ++l) columns[l][row] += sum[l];
+    }
+  }
 
   /// A term (a, b) gives the pair (c, d) the value (Pca Qdb + Pcb Qda + Pda Qcb + Pdb Qca) / 4.
-  void evaluate_by_terms(int first, int first_lane, int width) {
+  TIGHTBOUND_INLINE void evaluate_by_terms(int first, int first_lane, int width) {
     const bool is_symmetric = &p_ == &q_;
-    factors_.resize(p_.rows());
-    for (std::size_t t = 0; t < rows_.terms[first + first_lane].size(); ++t) {
+    const Factors* const factors = scratch_.factors.data();
+    const Pair* const pairs = rows_.pairs.data();
+    Lanes<Real>* const values = scratch_.values.data();
+    const int first_pair = rows_.first_pair[first + first_lane];
+    const std::size_t length = rows_.terms[first + first_lane].size();
+    for (std::size_t t = 0; t < length; ++t) {
       load_factors(first, first_lane, width, t, is_symmetric ? 0.5 : 0.25);
-      for (int pair = rows_.first_pair[first + first_lane]; pair < count(values_); ++pair) {
-        const Factors& c = factors_[rows_.pairs[pair].left];
-        const Factors& d = factors_[rows_.pairs[pair].right];
-        Lanes<Real>& value = values_[pair];
-        if (is_symmetric) {  // NOLINT(bugprone-branch-clone): the check cannot see into pragmas
-#pragma omp simd
-          for (int l = 0; l < lane_count; ++l) value[l] += c.pa[l] * d.qb[l] + d.pa[l] * c.qb[l];
-        } else {
-#pragma omp simd
-          for (int l = 0; l < lane_count; ++l) {
-            value[l] +=
-                (c.pa[l] * d.qb[l] + d.pa[l] * c.qb[l]) + (c.pb[l] * d.qa[l] + d.pb[l] * c.qa[l]);
-          }
+      for (int pair = first_pair; pair < pair_count_; ++pair) {
+        const Factors& c = factors[pairs[pair].left];
+        const Factors& d = factors[pairs[pair].right];
+        Lanes<Real>& value = values[pair];
+        value.add_product(c.pa, d.qb);
+        value.add_product(d.pa, c.qb);
+        if (!is_symmetric) {
+          value.add_product(c.pb, d.qa);
+          value.add_product(d.pb, c.qa);
         }
+        if (t + 1 == length) value.settle();
       }
     }
   }
 
-  void load_factors(int first, int first_lane, int width, std::size_t t, double share) {
+  TIGHTBOUND_INLINE void load_factors(int first, int first_lane, int width, std::size_t t,
+                                      double share) {
     Lanes<double> weights{};
     std::array<Pair, lane_count> pairs{};
     for (int l = first_lane; l < width && t < rows_.terms[first + l].size(); ++l) {
       const Entry term = rows_.terms[first + l][t];
-      weights[l] = share * term.value;
+      weights.set(l, share * term.value);
       pairs[l] = rows_.pairs[term.index];
     }
+    Factors* const factors = scratch_.factors.data();
+    const int size = p_.rows();
     const auto interleave = [&](const Matrix<Real>& source, int Pair::*side,
-                                Lanes<Real> Factors::*target, bool is_weighted) {
+                                Lanes<Real> Factors::*target) {
       std::array<const Real*, lane_count> columns{};
       for (int l = 0; l < lane_count; ++l) columns[l] = source.column(pairs[l].*side);
-      for (int v = 0; v < source.rows(); ++v) {
-        Lanes<Real>& lanes = factors_[v].*target;
-        for (int l = 0; l < lane_count; ++l) {
-          lanes[l] = is_weighted ? columns[l][v] * weights[l] : columns[l][v];
-        }
+      for (int v = 0; v < size; ++v) {
+        for (int l = 0; l < lane_count; ++l) (factors[v].*target).set(l, columns[l][v]);
       }
     };
-    interleave(p_, &Pair::left, &Factors::pa, true);
-    interleave(q_, &Pair::right, &Factors::qb, false);
+    interleave(p_, &Pair::left, &Factors::pa);
+    interleave(q_, &Pair::right, &Factors::qb);
+    for (int v = 0; v < size; ++v) factors[v].pa.scale(weights);
     if (&p_ == &q_) return;
-    interleave(p_, &Pair::right, &Factors::pb, true);
-    interleave(q_, &Pair::left, &Factors::qa, false);
+    interleave(p_, &Pair::right, &Factors::pb);
+    interleave(q_, &Pair::left, &Factors::qa);
+    for (int v = 0; v < size; ++v) factors[v].pb.scale(weights);
   }
 
   /// With S the vectors that the row uses, P A Q = P(:, S) (Q A(:, S))'.
   void evaluate_by_product(int k, int lane) {
+    auto& [values, factors, position, left, right, product] = scratch_;
     const int d = p_.rows();
     const auto terms = rows_.terms[k];
-    position_.assign(d, -1);
+    position.assign(d, -1);
     int support = 0;
     for (const Entry& term : terms) {
       for (const int v : {rows_.pairs[term.index].left, rows_.pairs[term.index].right}) {
-        if (position_[v] < 0) position_[v] = support++;
+        if (position[v] < 0) position[v] = support++;
       }
     }
-    left_.reshape(d, support);
+    left.reshape(d, support);
     for (int v = 0; v < d; ++v) {
-      if (position_[v] >= 0) std::copy_n(p_.column(v), d, left_.column(position_[v]));
+      if (position[v] >= 0) std::copy_n(p_.column(v), d, left.column(position[v]));
     }
     const bool is_dense = 5.0 * count(terms) > 1.0 * d * support;
-    right_.reset(d, support);
-    if (is_dense) product_.reset(d, support);
+    right.reset(d, support);
+    if (is_dense) product.reset(d, support);
     for (const Entry& term : terms) {
       const auto [a, b] = rows_.pairs[term.index];
       const Real half = 0.5 * term.value;
       if (is_dense) {
-        product_(a, position_[b]) += half;
-        product_(b, position_[a]) += half;
+        product(a, position[b]) += half;
+        product(b, position[a]) += half;
       } else {
-        add_scaled(d, half, q_.column(a), right_.column(position_[b]));
-        add_scaled(d, half, q_.column(b), right_.column(position_[a]));
+        add_scaled(d, half, q_.column(a), right.column(position[b]));
+        add_scaled(d, half, q_.column(b), right.column(position[a]));
       }
     }
-    if (is_dense) Dense<Real>::multiply(1, q_, Op::plain, product_, Op::plain, 0, right_);
-    product_.reshape(d, d);
-    Dense<Real>::multiply(0.5, left_, Op::plain, right_, Op::transposed, 0, product_);
-    for (int pair = rows_.first_pair[k]; pair < count(values_); ++pair) {
+    if (is_dense) Dense<Real>::multiply(1, q_, Op::plain, product, Op::plain, 0, right);
+    product.reshape(d, d);
+    Dense<Real>::multiply(0.5, left, Op::plain, right, Op::transposed, 0, product);
+    for (int pair = rows_.first_pair[k]; pair < pair_count_; ++pair) {
       const auto [a, b] = rows_.pairs[pair];
-      values_[pair][lane] = product_(a, b) + product_(b, a);
+      values[pair].set(lane, product(a, b) + product(b, a));
     }
   }
 
   const BlockRows& rows_;
   const Matrix<Real>& p_;
   const Matrix<Real>& q_;
-  std::vector<Lanes<Real>> values_;  // of each pair, in the P A Q of each lane's row
-  std::vector<Factors> factors_;
-  std::vector<int> position_;
-  Matrix<Real> left_;
-  Matrix<Real> right_;
-  Matrix<Real> product_;
+  SchurScratch<Real>& scratch_;
+  int pair_count_;
 };
 
 }  // namespace
@@ -180,8 +182,8 @@ class BatchKernel {
 void set_schur_root(const BlockRows& rows, const Matrix<double>& scaled_vectors,
                     const std::vector<int>& place, View<double> root) {
   const int n = rows.size;
-#pragma omp parallel for schedule(dynamic, 4) if (n > 20)
-  for (int k = 0; k < count(rows.rows); ++k) {
+  const SingleThreaded threads(n <= 20);
+  parallel_for(count(rows.rows), [&](int k, int /*worker*/) {
     const auto terms = rows.terms[k];
     Matrix<double> left(n, count(terms));
     Matrix<double> right(n, count(terms));
@@ -198,7 +200,7 @@ void set_schur_root(const BlockRows& rows, const Matrix<double>& scaled_vectors,
       for (int i = j + 1; i < n; ++i)
         *packed++ = (product(i, j) + product(j, i)) / std::numbers::sqrt2;
     }
-  }
+  });
 }
 
 double schur_cost(const BlockRows& rows) {
@@ -214,26 +216,28 @@ double schur_cost(const BlockRows& rows) {
 
 template <class Real>
 void add_schur_complement(const BlockRows& rows, const Matrix<Real>& p, const Matrix<Real>& q,
-                          const std::vector<int>& place, View<Real> m) {
-  const int row_count = count(rows.rows);
-  if (row_count <= lane_count || schur_cost(rows) < 1e5) {
-    BatchKernel<Real> kernel(rows, p, q);
-    for (int first = 0; first < row_count; first += lane_count) kernel.add_columns(first, place, m);
+                          const SchurTarget<Real>& target) {
+  const int batches = (count(rows.rows) + lane_count - 1) / lane_count;
+  // Each batch writes its own columns.
+  const auto add_batch = [&](int batch, int worker) {
+    BatchKernel<Real>(rows, p, q, target.scratch[worker]).add_columns(batch * lane_count, target);
+  };
+  if (rows.schur_cost < smallest_threaded_schur) {
+    for (int batch = 0; batch < batches; ++batch) add_batch(batch, 0);
     return;
   }
-  // Each batch writes its own columns. Inside the region OpenBLAS runs on the calling thread.
-#pragma omp parallel
-  {
-    BatchKernel<Real> kernel(rows, p, q);
-#pragma omp for schedule(dynamic)
-    for (int first = 0; first < row_count; first += lane_count) kernel.add_columns(first, place, m);
+  const double between_polls = std::max(8.0, batches * schur_work_between_polls / rows.schur_cost);
+  const int step = static_cast<int>(std::min<double>(batches, between_polls * thread_count()));
+  for (int first = 0; first < batches; first += step) {
+    poll("assembling the Schur complement");
+    const auto add_later_batch = [&](int k, int worker) { add_batch(first + k, worker); };
+    parallel_for(std::min(step, batches - first), std::cref(add_later_batch));
   }
 }
 
 template void add_schur_complement(const BlockRows&, const Matrix<double>&, const Matrix<double>&,
-                                   const std::vector<int>&, View<double>);
+                                   const SchurTarget<double>&);
 template void add_schur_complement(const BlockRows&, const Matrix<DoubleDouble>&,
-                                   const Matrix<DoubleDouble>&, const std::vector<int>&,
-                                   View<DoubleDouble>);
+                                   const Matrix<DoubleDouble>&, const SchurTarget<DoubleDouble>&);
 
 }  // namespace tightbound::sdp::detail
