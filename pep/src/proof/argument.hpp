@@ -6,7 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "proof/search.hpp"
+#include "proof/face_problem.hpp"
+#include "tightbound/pep/proof.hpp"
 
 namespace tightbound::pep::proofs {
 
@@ -25,8 +26,8 @@ struct Argument {
   bool is_tight = false;  // the squares leave nothing, and the bound is the best
 };
 
-/// Optimal weights on few rows.
-[[nodiscard]] Sketch sparse_sketch(const Dual& dual, Solver& solver);
+/// Moves optimal weights onto few rows. If it is stopped, the sketch is the sparsest so far.
+void sparsify(const Dual& dual, Sketch& sketch, Runtime& runtime);
 /// The solve's own weights, without the rows whose weight is noise.
 [[nodiscard]] Sketch solved_sketch(const Dual& dual);
 /// Leaves out the rows whose weight is below `threshold`, relative to the largest.
@@ -39,11 +40,11 @@ void drop_light_rows(const Dual& dual, Sketch& sketch, double threshold);
 
 /// Shrinks a face to the smallest that holds all its proofs, and returns a centre with a margin.
 [[nodiscard]] std::optional<Centre> reduce_to_interior(const Dual& dual, Face& face,
-                                                       Solver& solver);
+                                                       Runtime& runtime);
 
 /// A bound slightly above the best, by weights in the relative interior of all proofs. Sets
 /// `reason` if there is none.
-[[nodiscard]] std::optional<Argument> interior_argument(const Dual& dual, Solver& solver,
+[[nodiscard]] std::optional<Argument> interior_argument(const Dual& dual, Runtime& runtime,
                                                         std::string& reason);
 
 [[nodiscard]] Number exact_bound(const Dual& dual, const std::vector<Number>& weights);
@@ -51,6 +52,10 @@ void drop_light_rows(const Dual& dual, Sketch& sketch, double threshold);
 [[nodiscard]] std::vector<std::vector<Number>> weights_by_inequality(
     const Dual& dual, const std::vector<Number>& weights);
 [[nodiscard]] checker::Document as_document(const Dual& dual, const Argument& argument);
+
+/// The most digits of a fraction that an exact proof shows as one.
+constexpr std::size_t exact_digits = 40;
+[[nodiscard]] Proof write_proof(const Dual& dual, const Argument& argument);
 
 /// A document for an unbounded solution. Sets `reason` if there is none.
 [[nodiscard]] std::optional<checker::Document> ray_document(const detail::Solution& solution,

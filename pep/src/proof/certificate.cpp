@@ -12,10 +12,12 @@ namespace {
 constexpr std::size_t most_snapped_block = 32;
 constexpr std::size_t most_snapped_rows = 400;
 
-std::optional<proofs::Argument> tight_argument(const proofs::Dual& dual, proofs::Solver& solver) {
+std::optional<proofs::Argument> tight_argument(const proofs::Dual& dual, proofs::Runtime& runtime) {
   const proofs::Face& face = dual.solved_face();
   if (face.gram.block.empty() && face.matrices.empty()) {
-    return snapped_argument(dual, sparse_sketch(dual, solver));
+    proofs::Sketch sketch = solved_sketch(dual);
+    sparsify(dual, sketch, runtime);
+    return snapped_argument(dual, sketch);
   }
   if (face.gram.block.size() <= most_snapped_block && face.uses.size() <= most_snapped_rows &&
       has_short_numbers(dual)) {
@@ -33,19 +35,18 @@ Certificate checked(const checker::Document& document) {
   return {.json = std::move(json), .bound = verdict.bound};
 }
 
-Certificate certify_bound(const detail::Solution& solution, proofs::Solver& solver) {
+Certificate certify_bound(const detail::Solution& solution, proofs::Runtime& runtime) {
   const proofs::Dual dual(solution);
-  if (const auto argument = tight_argument(dual, solver)) {
+  if (const auto argument = tight_argument(dual, runtime)) {
     if (Certificate certificate = checked(as_document(dual, *argument))) {
       return certificate;
     }
   }
   std::string reason;
-  if (const auto argument = interior_argument(dual, solver, reason)) {
+  if (const auto argument = interior_argument(dual, runtime, reason)) {
     return checked(as_document(dual, *argument));
   }
-  return {.reason = solver.is_stopped() ? "the search was interrupted, or ran out of time or memory"
-                                        : reason};
+  return {.reason = reason};
 }
 
 }  // namespace
@@ -57,15 +58,18 @@ Certificate certify(const Result& result, const std::function<bool()>& keep_goin
   }
   const detail::Solution& solution = detail::solution_of(result);
   try {
-    if (result.status == Status::optimal) {
-      proofs::Solver solver(solution.options, keep_going);
-      return certify_bound(solution, solver);
-    }
+    proofs::Runtime runtime(proofs::limits_of(solution.options, keep_going));
+    if (result.status == Status::optimal) return certify_bound(solution, runtime);
     std::string reason;
     const auto document = proofs::ray_document(solution, reason);
     return document ? checked(*document) : Certificate{.reason = reason};
   } catch (const std::invalid_argument& limit) {  // of the format, on sizes and digits
     return {.reason = limit.what()};
+  } catch (const sdp::TooLarge& limit) {
+    return {.reason = limit.what()};
+  } catch (const sdp::detail::Stopped& stopped) {
+    return {.reason = stopped.status == Status::limit ? "the search ran out of time"
+                                                      : "the search was interrupted"};
   }
 }
 

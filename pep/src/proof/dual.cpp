@@ -23,6 +23,11 @@ std::vector<detail::Substitution> stated_substitutions(const detail::Reduction& 
 
 }  // namespace
 
+bool has_margin(Matrix matrix, double margin) {
+  for (int k = 0; k < matrix.rows(); ++k) matrix(k, k) -= margin;
+  return sdp::detail::Dense<double>::cholesky(matrix);
+}
+
 Dual::Dual(const detail::Solution& solution)
     : translation_(*solution.statement, stated_substitutions(solution.reduction)),
       expansions_(expansions_of(statement().vectors)),
@@ -162,17 +167,17 @@ double Dual::bound(const Weights& weights) const {
   return sum;
 }
 
-Matrix Dual::gram_slack(const Face& face, const std::vector<Real>& weights) const {
-  Matrix slack(face.gram.block.size());
-  const int size = slack.size;
+Matrix Dual::gram_slack(const Face& face, const Weights& weights) const {
+  const int size = static_cast<int>(face.gram.block.size());
+  Matrix slack(size, size);
   const Coordinates coordinates(statement().vectors, face.gram.block);
-  std::map<int, std::vector<Real>> partners;  // what each vector is multiplied with
+  std::map<int, std::vector<double>> partners;  // what each vector is multiplied with
   for (std::size_t k = 0; k < rows_.size() && size > 0; ++k) {
     for (const checker::Product& product : rows_[k].slack.products) {
-      const std::vector<Real> right = coordinates.of(product.right);
+      const std::vector<double> right = coordinates.of(product.right);
       for (const Term& term : product.left) {
-        const Real factor = weights[k] * to_real(product.weight) * to_real(term.weight) / 2;
-        std::vector<Real>& sum = partners.try_emplace(term.index, size).first->second;
+        const double factor = weights[k] * product.weight.get_d() * term.weight.get_d();
+        std::vector<double>& sum = partners.try_emplace(term.index, size).first->second;
         for (int i = 0; i < size; ++i) {
           sum[i] += factor * right[i];
         }
@@ -181,26 +186,22 @@ Matrix Dual::gram_slack(const Face& face, const std::vector<Real>& weights) cons
   }
   for (const auto& [vector, partner] : partners) {
     for (int i = 0; i < size; ++i) {
-      const Real own = coordinates.of(vector)[i];
+      const double own = coordinates.of(vector)[i];
       for (int j = 0; j < size && own != 0; ++j) {
         slack(i, j) -= own * partner[j];
       }
     }
   }
-  for (int i = 0; i < size; ++i) {
-    for (int j = 0; j <= i; ++j) {
-      slack(i, j) = slack(j, i) = slack(i, j) + slack(j, i);
-    }
-  }
+  sdp::detail::symmetrize(slack);
   return slack;
 }
 
-std::vector<Matrix> Dual::matrices(const Face& face, const std::vector<Real>& weights) const {
+std::vector<Matrix> Dual::matrices(const Face& face, const Weights& weights) const {
   std::vector<Matrix> result{gram_slack(face, weights)};
   std::map<int, std::size_t> places;
   for (const auto& [inequality, kernel] : face.matrices) {
     places[inequality] = result.size();
-    result.emplace_back(kernel.block.size());
+    result.emplace_back(kernel.block.size(), kernel.block.size());
   }
   for (std::size_t k = 0; k < rows_.size(); ++k) {
     if (const Row& row = rows_[k]; row.weight == Row::Weight::matrix_entry) {

@@ -9,6 +9,7 @@
 #include <map>
 #include <vector>
 
+#include "linalg/dense.hpp"
 #include "proof/echelon.hpp"
 #include "proof/subspace.hpp"
 #include "proof/translation.hpp"
@@ -36,15 +37,14 @@ struct Row {
 
 using Weights = std::vector<double>;
 
-/// A dense symmetric matrix.
-struct Matrix {
-  int size = 0;
-  std::vector<Real> entries;
+using Matrix = sdp::detail::Matrix<double>;
 
-  explicit Matrix(std::size_t order) : size(static_cast<int>(order)), entries(order * order) {}
-  Real& operator()(int i, int j) { return entries[std::size_t(i) * size + j]; }
-  Real operator()(int i, int j) const { return entries[std::size_t(i) * size + j]; }
-};
+/// Whether the eigenvalues of a symmetric matrix exceed `margin`.
+[[nodiscard]] bool has_margin(Matrix matrix, double margin);
+/// Its eigenvalues, ascending. Its columns become the eigenvectors.
+[[nodiscard]] inline std::vector<double> diagonalize(Matrix& matrix) {
+  return matrix.rows() == 0 ? std::vector<double>() : sdp::detail::eigen_decompose(matrix);
+}
 
 class Dual {
  public:
@@ -73,15 +73,14 @@ class Dual {
   /// The bound that weights give.
   [[nodiscard]] double bound(const Weights& weights) const;
   /// The matrices that must be PSD, on their blocks: first S, then each LMI's weights.
-  [[nodiscard]] std::vector<Matrix> matrices(const Face& face,
-                                             const std::vector<Real>& weights) const;
+  [[nodiscard]] std::vector<Matrix> matrices(const Face& face, const Weights& weights) const;
 
  private:
   void add_reduction(const detail::Reduction& reduction, int leaves);
   void add_rows(Inequality inequality, const std::vector<double>& weights);
   void add_row(Row row, double weight);
   void add_kernel_equations(const Face& face, std::vector<Equation>& equations) const;
-  [[nodiscard]] Matrix gram_slack(const Face& face, const std::vector<Real>& weights) const;
+  [[nodiscard]] Matrix gram_slack(const Face& face, const Weights& weights) const;
 
   Translation translation_;
   mutable Elimination expansions_;

@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "proof/argument.hpp"
-#include "proof/dense.hpp"
+#include "proof/squares.hpp"
 
 namespace tightbound::pep::proofs {
 namespace {
@@ -19,7 +19,7 @@ constexpr double most_loss = 1e-3;
 // Exact weights that satisfy a face's equations, and their images in floating point.
 struct Completed {
   std::vector<Number> exact;
-  std::vector<Real> weights;
+  Weights weights;
   std::vector<Matrix> matrices;
   double bound;
 };
@@ -33,7 +33,7 @@ Completed completed(const Dual& dual, const Face& face, const Echelon& echelon,
     }
   }
   echelon.complete(result.exact);
-  std::ranges::transform(result.exact, std::back_inserter(result.weights), to_real);
+  for (const Number& weight : result.exact) result.weights.push_back(weight.get_d());
   result.matrices = dual.matrices(face, result.weights);
   result.bound = exact_bound(dual, result.exact).get_d();
   return result;
@@ -42,31 +42,27 @@ Completed completed(const Dual& dual, const Face& face, const Echelon& echelon,
 // (1 - share) best + share centre, if its margin is at least share * margin / 4.
 std::optional<Argument> mixture(const Dual& dual, const Face& face, const Completed& best,
                                 const Completed& centre, double share, double margin) {
-  const auto mix = [&](Real a, Real b) { return a + share * (b - a); };
-  const Real least = share * margin / 4;
+  const auto mix = [&](double a, double b) { return a + share * (b - a); };
+  const double least = share * margin / 4;
   for (std::size_t k = 0; k < face.uses.size(); ++k) {
     if (face.uses[k] && dual.rows()[k].weight == Row::Weight::nonnegative &&
         mix(best.weights[k], centre.weights[k]) < least) {
       return std::nullopt;
     }
   }
-  std::vector<Matrix> matrices = best.matrices;
-  for (std::size_t k = 0; k < matrices.size(); ++k) {
-    std::vector<Real>& entries = matrices[k].entries;
-    std::ranges::transform(entries, centre.matrices[k].entries, entries.begin(), mix);
-    if (k > 0 && !cholesky(matrices[k], least)) {
-      return std::nullopt;
-    }
+  for (std::size_t k = 0; k < best.matrices.size(); ++k) {
+    Matrix matrix = best.matrices[k];
+    std::vector<double>& entries = matrix.entries();
+    std::ranges::transform(entries, centre.matrices[k].entries(), entries.begin(), mix);
+    if (!has_margin(std::move(matrix), least)) return std::nullopt;
   }
-  auto squares = rounded_squares(matrices[0], face.gram.block, least);
-  if (!squares) {
-    return std::nullopt;
-  }
-  Argument argument{best.exact, face.gram, std::move(*squares)};
+  std::vector<Number> weights = best.exact;
   for (std::size_t k = 0; k < face.uses.size(); ++k) {
-    argument.weights[k] += Number(share) * (centre.exact[k] - best.exact[k]);
+    weights[k] += Number(share) * (centre.exact[k] - best.exact[k]);
   }
-  return argument;
+  std::optional<Squares> squares = rounded_squares(dual, weights, face.gram.block, least);
+  if (!squares) return std::nullopt;
+  return Argument{std::move(weights), face.gram, std::move(*squares)};
 }
 
 // The mixture with the least share of the centre, down to one whose loss no longer matters.
@@ -90,9 +86,9 @@ std::optional<Argument> least_mixture(const Dual& dual, const Face& face,
 
 }  // namespace
 
-std::optional<Argument> interior_argument(const Dual& dual, Solver& solver, std::string& reason) {
+std::optional<Argument> interior_argument(const Dual& dual, Runtime& runtime, std::string& reason) {
   Face face = dual.solved_face();
-  const std::optional<Centre> centre = reduce_to_interior(dual, face, solver);
+  const std::optional<Centre> centre = reduce_to_interior(dual, face, runtime);
   if (!centre) {
     reason =
         "every proof of this model lies on the boundary of the cone, where no rounding is safe, "
@@ -107,7 +103,7 @@ std::optional<Argument> interior_argument(const Dual& dual, Solver& solver, std:
   std::optional<Argument> argument =
       least_mixture(dual, face, equations, dual.solved_weights(), *centre);
   if (loss(argument) > good_loss) {
-    if (const std::optional<Weights> weights = best_weights(dual, face, solver, 1e-11)) {
+    if (const std::optional<Weights> weights = best_weights(dual, face, runtime, 1e-11)) {
       std::optional<Argument> refined = least_mixture(dual, face, equations, *weights, *centre);
       if (loss(refined) < loss(argument)) {
         argument = std::move(refined);

@@ -20,20 +20,6 @@ Number simplest_between(const Number& low, const Number& high) {
 
 }  // namespace
 
-Real to_real(const Number& x) {
-  if (x.get_num().fits_slong_p() && x.get_den().fits_slong_p()) {
-    return static_cast<Real>(x.get_num().get_si()) / static_cast<Real>(x.get_den().get_si());
-  }
-  const mpf_class wide(x, 128);
-  const double high = wide.get_d();
-  return std::isfinite(high) ? Real{high} + mpf_class(wide - high, 128).get_d() : high;
-}
-
-Number to_number(Real x) {
-  const auto high = static_cast<double>(x);
-  return std::isfinite(high) ? Number(high) + Number(static_cast<double>(x - high)) : Number(0);
-}
-
 Residue to_residue(const Number& x) {
   if (x == 0) {
     return {};

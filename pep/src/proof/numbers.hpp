@@ -7,6 +7,7 @@
 #include "checker/algebra.hpp"
 #include "checker/arithmetic.hpp"
 #include "exact/residue.hpp"
+#include "runtime/runtime.hpp"
 
 namespace tightbound::pep::proofs {
 
@@ -17,13 +18,13 @@ using checker::Relation;
 using checker::Term;
 using detail::Residue;
 
-/// Margins are about 1e-12 of the entries that they protect, and sums of doubles would eat them.
-using Real = long double;
+using sdp::detail::poll;
+using sdp::detail::Runtime;
+
+constexpr std::string_view rounding_phase = "rounding a proof";
 
 [[nodiscard]] inline Number to_number(const Rational& x) { return Number(x.gmp()); }
 [[nodiscard]] inline Rational to_rational(const Number& x) { return Rational(x.get_mpq_t()); }
-[[nodiscard]] Real to_real(const Number& x);
-[[nodiscard]] Number to_number(Real x);
 [[nodiscard]] Residue to_residue(const Number& x);
 
 /// The fraction with the least denominator within `tolerance` of x.

@@ -5,9 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "checker/quadratic_form.hpp"
 #include "proof/argument.hpp"
-#include "proof/dense.hpp"
+#include "proof/squares.hpp"
 
 namespace tightbound::pep::proofs {
 namespace {
@@ -16,8 +15,7 @@ constexpr std::size_t most_short_digits = 20;
 // The face on which the sketch's matrices have the kernels that they seem to have.
 std::optional<Face> face_of_kernels(const Dual& dual, const Sketch& sketch, double tolerance) {
   Face face = sketch.face;
-  const std::vector<Matrix> matrices =
-      dual.matrices(face, {sketch.weights.begin(), sketch.weights.end()});
+  std::vector<Matrix> matrices = dual.matrices(face, sketch.weights);
   double largest = 0;
   for (std::size_t k = 0; k < sketch.weights.size(); ++k) {
     largest = std::max(largest, std::abs(sketch.weights[k]) * dual.rows()[k].size);
@@ -25,10 +23,10 @@ std::optional<Face> face_of_kernels(const Dual& dual, const Sketch& sketch, doub
   auto lmi = face.matrices.begin();
   for (std::size_t k = 0; k < matrices.size(); ++k) {
     std::vector<std::vector<double>> basis;
-    for (Eigenpair& pair : eigenpairs(matrices[k])) {
-      if (pair.value < std::min(tolerance, 1e-6) * largest) {
-        basis.push_back(std::move(pair.vector));
-      }
+    const std::vector<double> values = diagonalize(matrices[k]);
+    for (int e = 0; e < std::ssize(values) && values[e] < std::min(tolerance, 1e-6) * largest;
+         ++e) {
+      basis.emplace_back(matrices[k].column(e), matrices[k].column(e) + values.size());
     }
     if (!add_rational_span(k == 0 ? face.gram : (lmi++)->second, std::move(basis), tolerance)) {
       return std::nullopt;
@@ -52,29 +50,6 @@ bool has_right_signs(const Dual& dual, const std::vector<Number>& weights) {
     }
   }
   return true;
-}
-
-std::vector<std::vector<Number>> exact_slack(const Dual& dual, const std::vector<Number>& weights,
-                                             const std::vector<int>& block) {
-  std::vector<std::vector<Number>> matrix;
-  if (block.empty()) {
-    return matrix;
-  }
-  checker::Meter meter = generous_meter();
-  checker::Total total;
-  for (std::size_t k = 0; k < weights.size(); ++k) {
-    total.add(-weights[k], dual.rows()[k].slack, meter);
-  }
-  const checker::Definitions definitions(dual.statement().vectors, meter);
-  const checker::QuadraticForm form(definitions, total, meter);
-  for (const int b : block) {
-    const checker::Column column = form.times({{b, 1}});
-    matrix.emplace_back();
-    for (const int a : block) {
-      matrix.back().emplace_back(Number(column[a]) / form.scale());
-    }
-  }
-  return matrix;
 }
 
 // Whether all solutions of the face's equations give one bound, and that is the solve's. By
@@ -111,8 +86,7 @@ std::optional<Argument> snap_on(const Dual& dual, const Face& face, const Weight
       continue;
     }
     const Kernel& kernel = dual.solved_face().gram;  // its squares start from x0 - x*
-    const std::vector<int>& block = kernel.block;
-    if (auto squares = exact_squares(exact_slack(dual, weights, block), block)) {
+    if (auto squares = exact_squares(dual, weights, kernel.block)) {
       return Argument{std::move(weights), kernel, std::move(*squares), true};
     }
   }

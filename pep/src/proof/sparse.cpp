@@ -25,8 +25,8 @@ double largest_weight(const Dual& dual, const Weights& weights) {
 }
 
 // Solves on the sketch's face, and returns whether the best bound is still reached.
-bool settle(const Dual& dual, Sketch& sketch, Solver& solver) {
-  const std::optional<Weights> weights = best_weights(dual, sketch.face, solver, search_tolerance);
+bool settle(const Dual& dual, Sketch& sketch, Runtime& runtime) {
+  const std::optional<Weights> weights = best_weights(dual, sketch.face, runtime, search_tolerance);
   if (!weights || std::abs(dual.bound(*weights) - dual.value()) > dual.value_error()) {
     return false;
   }
@@ -35,7 +35,7 @@ bool settle(const Dual& dual, Sketch& sketch, Solver& solver) {
 }
 
 // The penalty is worth `share` of the value.
-std::optional<Sketch> penalized(const Dual& dual, Sketch sketch, Solver& solver, double share) {
+std::optional<Sketch> penalized(const Dual& dual, Sketch sketch, Runtime& runtime, double share) {
   for (int round = 0; round < reweightings; ++round) {
     const long before = row_count(sketch.face);
     const double floor = 1e-4 * largest_weight(dual, sketch.weights);
@@ -45,7 +45,7 @@ std::optional<Sketch> penalized(const Dual& dual, Sketch sketch, Solver& solver,
       penalties.push_back(share * dual.scale() * tie_break / static_cast<double>(before) /
                           (std::abs(sketch.weights[k]) + floor / dual.rows()[k].size));
     }
-    const auto weights = best_weights(dual, sketch.face, solver, search_tolerance, penalties);
+    const auto weights = best_weights(dual, sketch.face, runtime, search_tolerance, penalties);
     if (!weights) {
       break;
     }
@@ -62,10 +62,10 @@ std::optional<Sketch> penalized(const Dual& dual, Sketch sketch, Solver& solver,
       break;
     }
   }
-  return settle(dual, sketch, solver) ? std::optional(sketch) : std::nullopt;
+  return settle(dual, sketch, runtime) ? std::optional(sketch) : std::nullopt;
 }
 
-void try_each_without(const Dual& dual, Sketch& sketch, Solver& solver) {
+void try_each_without(const Dual& dual, Sketch& sketch, Runtime& runtime) {
   std::vector<int> order;
   for (int k = 0; k < std::ssize(sketch.weights); ++k) {
     if (sketch.face.uses[k] && dual.rows()[k].weight != Row::Weight::matrix_entry) {
@@ -77,7 +77,7 @@ void try_each_without(const Dual& dual, Sketch& sketch, Solver& solver) {
   for (const int k : order) {
     Sketch trial = sketch;
     trial.face.uses[k] = false;
-    if (settle(dual, trial, solver)) {
+    if (settle(dual, trial, runtime)) {
       sketch = std::move(trial);
     }
   }
@@ -122,8 +122,7 @@ Sketch solved_sketch(const Dual& dual) {
   return sketch;
 }
 
-Sketch sparse_sketch(const Dual& dual, Solver& solver) {
-  Sketch sketch = solved_sketch(dual);
+void sparsify(const Dual& dual, Sketch& sketch, Runtime& runtime) {
   for (const Reach reach : {Reach::neighbours, Reach::last_sample}) {
     Sketch near = sketch;
     for (std::size_t k = 0; k < near.weights.size(); ++k) {
@@ -135,25 +134,22 @@ Sketch sparse_sketch(const Dual& dual, Solver& solver) {
     if (near.face.uses == sketch.face.uses) {
       break;
     }
-    if (settle(dual, near, solver)) {
+    if (settle(dual, near, runtime)) {
       sketch = std::move(near);
       drop_light_rows(dual, sketch, 1e-8);
       break;
     }
   }
-  if (is_determined(dual, sketch)) {
-    return sketch;
-  }
+  if (is_determined(dual, sketch)) return;
   for (const double share : {1e-2, 1e-4}) {
-    if (std::optional<Sketch> sparser = penalized(dual, sketch, solver, share)) {
+    if (std::optional<Sketch> sparser = penalized(dual, sketch, runtime, share)) {
       sketch = std::move(*sparser);
       break;
     }
   }
   if (row_count(sketch.face) <= most_rows_tried_singly && !is_determined(dual, sketch)) {
-    try_each_without(dual, sketch, solver);
+    try_each_without(dual, sketch, runtime);
   }
-  return sketch;
 }
 
 }  // namespace tightbound::pep::proofs

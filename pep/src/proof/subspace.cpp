@@ -48,6 +48,41 @@ Combination Kernel::lift(const Combination& form) const {
   return result;
 }
 
+// The reduced row echelon form of a subspace is unique once the pivots are chosen, so it is
+// rational if the subspace is.
+bool add_rational_span(Kernel& kernel, std::vector<std::vector<double>> basis, double tolerance) {
+  std::vector<std::size_t> pivots;
+  for (std::vector<double>& vector : basis) {
+    const auto largest = std::ranges::max_element(vector, {}, [](double x) { return std::abs(x); });
+    pivots.push_back(largest - vector.begin());
+    std::ranges::transform(vector, vector.begin(),
+                           [pivot = *largest](double x) { return x / pivot; });
+    for (std::vector<double>& other : basis) {
+      const double factor = other[pivots.back()];
+      for (std::size_t i = 0; i < other.size() && &other != &vector; ++i) {
+        other[i] -= factor * vector[i];
+      }
+    }
+  }
+  std::vector<Combination> vectors;
+  for (std::size_t k = 0; k < basis.size(); ++k) {
+    Combination& vector = vectors.emplace_back(Combination{{kernel.block[pivots[k]], 1}});
+    for (std::size_t i = 0; i < basis[k].size(); ++i) {
+      const std::optional<Number> entry = evident_fraction(basis[k][i], tolerance);
+      if (!entry) {
+        return false;
+      }
+      if (i != pivots[k] && *entry != 0) {
+        vector.push_back({kernel.block[i], *entry});
+      }
+    }
+  }
+  for (const Combination& vector : vectors) {
+    kernel.add(vector[0].index, vector);
+  }
+  return true;
+}
+
 Coordinates::Coordinates(const std::vector<checker::Vector>& vectors, const std::vector<int>& block)
     : size_(block.size()) {
   for (int v = 0; v < std::ssize(vectors); ++v) {
@@ -58,14 +93,14 @@ Coordinates::Coordinates(const std::vector<checker::Vector>& vectors, const std:
   }
 }
 
-std::vector<Real> Coordinates::of(const Combination& terms) const {
-  std::vector<Real> sum(size_);
+std::vector<double> Coordinates::of(const Combination& terms) const {
+  std::vector<double> sum(size_);
   for (const Term& term : terms) {
-    const Real weight = size_ > 0 ? to_real(term.weight) : 0;
+    const double weight = term.weight.get_d();
     for (std::size_t k = 0; k < size_; ++k) {
-      const Real addend = weight * rows_[term.index][k];
+      const double addend = weight * rows_[term.index][k];
       sum[k] += addend;
-      sum[k] = std::abs(sum[k]) > 1e-18L * std::abs(addend) ? sum[k] : 0;  // a cancellation
+      sum[k] = std::abs(sum[k]) > 1e-15 * std::abs(addend) ? sum[k] : 0;  // a cancellation
     }
   }
   return sum;

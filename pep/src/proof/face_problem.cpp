@@ -1,4 +1,4 @@
-#include "proof/search.hpp"
+#include "proof/face_problem.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,6 +8,7 @@ namespace {
 
 // Double-double arithmetic costs the cube of the rows, and is worth it up to so many.
 constexpr int most_extended_rows = 400;
+constexpr std::string_view search_phase = "searching among proofs";
 
 // The SDP whose multipliers are the weights on a face. It has a free variable for each independent
 // equation and a block for each matrix, and the form of row k is minus its slack, less the
@@ -59,7 +60,7 @@ class FaceProblem {
     for (const Term& term : equation.terms) {
       largest = std::max(largest, Number(abs(term.weight)));
     }
-    const auto scaled = [&](const Number& x) { return static_cast<double>(to_real(x / largest)); };
+    const auto scaled = [&](const Number& x) { return Number(x / largest).get_d(); };
     const int variable = problem.add_variable();
     for (const Term& term : equation.terms) {
       forms[term.index].variables.push_back({variable, scaled(term.weight)});
@@ -71,13 +72,13 @@ class FaceProblem {
 
   // The index in the dictionary and a factor, which is zero for the zero vector.
   std::pair<int, double> dictionary_entry(const Combination& terms) {
-    const std::vector<Real> dense = coordinates_.of(terms);
+    const std::vector<double> dense = coordinates_.of(terms);
     std::vector<std::pair<int, double>> key;
     double sign = 0;
     for (int i = 0; i < std::ssize(dense); ++i) {
       if (dense[i] != 0) {
-        sign = sign != 0 ? sign : std::copysign(1.0, static_cast<double>(dense[i]));
-        key.emplace_back(i, sign * static_cast<double>(dense[i]));
+        sign = sign != 0 ? sign : std::copysign(1.0, dense[i]);
+        key.emplace_back(i, sign * dense[i]);
       }
     }
     if (key.size() <= 1) {
@@ -99,8 +100,7 @@ class FaceProblem {
     for (const checker::Product& product : slack.products) {
       const auto [left, left_factor] = dictionary_entry(product.left);
       const auto [right, right_factor] = dictionary_entry(product.right);
-      const double weight =
-          -static_cast<double>(to_real(product.weight)) * left_factor * right_factor;
+      const double weight = -product.weight.get_d() * left_factor * right_factor;
       if (weight != 0) {
         form.products.push_back({blocks[0], left, right, weight});
       }
@@ -119,52 +119,36 @@ Weights weights_of(const sdp::Result& result, const std::vector<int>& row_of) {
   return weights;
 }
 
-}  // namespace
-
-Solver::Solver(const Options& options, std::function<bool()> keep_going)
-    : options_{.threads = options.threads,
-               .time_limit = options.time_limit,
-               .max_memory = options.max_memory},
-      keep_going_(std::move(keep_going)) {}
-
-bool Solver::is_stopped() {
-  const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start_;
-  is_stopped_ =
-      is_stopped_ || spent.count() > options_.time_limit || (keep_going_ && !keep_going_());
-  return is_stopped_;
-}
-
-std::optional<sdp::Result> Solver::solve(
-    const sdp::Problem& problem, double tolerance,
-    const std::function<bool(const sdp::Iteration&)>& is_enough) {
-  if (is_stopped()) {
-    return std::nullopt;
-  }
-  sdp::Options options = options_;
+// None if it ends with a ray. It ends early once `is_enough`.
+std::optional<sdp::Result> solve(const sdp::Problem& problem, double tolerance, Runtime& runtime,
+                                 const std::function<bool(const sdp::Iteration&)>& is_enough = {}) {
+  sdp::Options options = runtime.solver_options();
   options.tolerance = tolerance;
   options.extended_precision = problem.row_count() <= most_extended_rows;
-  options.callback = [&](const sdp::Iteration& iteration) {
-    return !is_stopped() && !(is_enough && is_enough(iteration));
+  options.callback = [&](const sdp::Iteration& now) {
+    return !runtime.check(search_phase) && !(is_enough && is_enough(now));
   };
-  try {
-    sdp::Result result = sdp::solve(problem, options);
-    if (result.status == Status::optimal || result.status == Status::inaccurate ||
-        (result.status == Status::interrupted && !is_stopped_)) {
-      return result;
-    }
-  } catch (const sdp::TooLarge&) {
-    is_stopped_ = true;
-  }
-  return std::nullopt;
+  sdp::Result result = sdp::solve(problem, options);
+  poll(search_phase);
+  const bool has_point = result.status == Status::optimal || result.status == Status::inaccurate ||
+                         result.status == Status::interrupted;
+  return has_point ? std::optional(std::move(result)) : std::nullopt;
 }
 
-std::optional<Weights> best_weights(const Dual& dual, const Face& face, Solver& solver,
+}  // namespace
+
+sdp::detail::Limits limits_of(const Options& options, const std::function<bool()>& keep_going) {
+  return {options.threads, options.time_limit, options.max_memory,
+          [keep_going](std::string_view) { return !keep_going || keep_going(); }};
+}
+
+std::optional<Weights> best_weights(const Dual& dual, const Face& face, Runtime& runtime,
                                     double tolerance, const Weights& penalties) {
   FaceProblem sdp(dual, face);
   std::vector<int> row_of(face.uses.size(), -1);
   for (std::size_t k = 0; k < row_of.size(); ++k) {
     const Row& row = dual.rows()[k];
-    const auto constant = static_cast<double>(to_real(row.slack.constant));
+    const auto constant = row.slack.constant.get_d();
     const double penalty = penalties.empty() ? 0 : penalties[k];
     if (!face.uses[k]) {
       continue;
@@ -182,7 +166,7 @@ std::optional<Weights> best_weights(const Dual& dual, const Face& face, Solver& 
     row_of[k] = sdp.problem.add_row(sdp.forms[k], sdp::Relation::equal, constant);
   }
   sdp.problem.set_objective(sdp::Goal::maximize, sdp.objective);
-  const auto result = sdp.is_consistent ? solver.solve(sdp.problem, tolerance) : std::nullopt;
+  const auto result = sdp.is_consistent ? solve(sdp.problem, tolerance, runtime) : std::nullopt;
   if (!result || !(std::max(result->dimacs[2], result->dimacs[3]) < 1e-6)) {
     return std::nullopt;
   }
@@ -192,7 +176,7 @@ std::optional<Weights> best_weights(const Dual& dual, const Face& face, Solver& 
 // The dual of: maximise m such that every nonnegative weight and eigenvalue is at least m, m <= 1,
 // and the bound is at most twice the best. It has an interior on the weights' side, whatever the
 // face.
-std::optional<Centre> find_centre(const Dual& dual, const Face& face, Solver& solver,
+std::optional<Centre> find_centre(const Dual& dual, const Face& face, Runtime& runtime,
                                   Effort effort) {
   FaceProblem sdp(dual, face);
   const int homogenizer = sdp.problem.add_variable(sdp::Domain::nonnegative);
@@ -208,8 +192,7 @@ std::optional<Centre> find_centre(const Dual& dual, const Face& face, Solver& so
       continue;
     }
     if (row.slack.constant != 0) {
-      sdp.forms[k].variables.push_back(
-          {homogenizer, -static_cast<double>(to_real(row.slack.constant))});
+      sdp.forms[k].variables.push_back({homogenizer, -row.slack.constant.get_d()});
     }
     if (row.weight == Row::Weight::nonnegative) {
       slack_of[k] = sdp.problem.add_variable(sdp::Domain::nonnegative);
@@ -225,13 +208,13 @@ std::optional<Centre> find_centre(const Dual& dual, const Face& face, Solver& so
   }
   const int total_row = sdp.problem.add_row(total, sdp::Relation::equal, 1);
   sdp.problem.set_objective(sdp::Goal::maximize, sdp.objective);
-  const auto has_margin = [effort](const sdp::Iteration& now) {
+  const auto is_enough = [effort](const sdp::Iteration& now) {
     const double margin = -now.dual_value;
     return effort == Effort::until_margin && margin > least_margin &&
            margin > -0.9 * now.primal_value && now.dual_error < 1e-3 * margin;
   };
   const auto result =
-      sdp.is_consistent ? solver.solve(sdp.problem, least_margin / 30, has_margin) : std::nullopt;
+      sdp.is_consistent ? solve(sdp.problem, least_margin / 30, runtime, is_enough) : std::nullopt;
   if (!result) {
     return std::nullopt;
   }
@@ -241,10 +224,9 @@ std::optional<Centre> find_centre(const Dual& dual, const Face& face, Solver& so
     centre.slacks.push_back(slack < 0 ? 0 : result->variables[slack]);
   }
   for (const int block : sdp.blocks) {
-    Matrix& matrix = centre.matrices.emplace_back(block < 0 ? 0 : result->blocks[block].size);
-    if (block >= 0) {
-      std::ranges::copy(result->blocks[block].entries, matrix.entries.begin());
-    }
+    const int size = block < 0 ? 0 : result->blocks[block].size;
+    Matrix& matrix = centre.matrices.emplace_back(size, size);
+    if (block >= 0) matrix.entries() = result->blocks[block].entries;
   }
   return centre;
 }

@@ -2,10 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "proof/argument.hpp"
-#include "proof/dense.hpp"
 
 namespace tightbound::pep::proofs {
 namespace {
@@ -13,14 +11,10 @@ namespace {
 constexpr int most_reductions = 24;
 
 bool is_inside(const Dual& dual, const Face& face, const Centre& centre) {
-  if (!(centre.margin > least_margin)) {
-    return false;
-  }
-  const std::vector<Matrix> matrices =
-      dual.matrices(face, {centre.weights.begin(), centre.weights.end()});
-  return std::ranges::all_of(matrices, [&](const Matrix& matrix) {
-    return cholesky(matrix, centre.margin / 2).has_value();
-  });
+  return centre.margin > least_margin &&
+         std::ranges::all_of(dual.matrices(face, centre.weights), [&](const Matrix& matrix) {
+           return has_margin(matrix, centre.margin / 2);
+         });
 }
 
 // A kernel whose entries are made of the model's own long numbers is no evident fraction. But it is
@@ -34,12 +28,10 @@ bool add_structural_span(const Dual& dual, Face& face,
   Elimination space(vectors.size(), [](const Term& t) { return std::abs(t.weight.get_d()); });
   std::size_t rank = 0;
   const auto add_if_vanishing = [&](const Combination& terms) {
-    const std::vector<Real> form = coordinates.of(terms);
-    const Real size =
-        std::sqrt(std::inner_product(form.begin(), form.end(), form.begin(), Real{0}));
+    const std::vector<double> form = coordinates.of(terms);
+    const double size = std::sqrt(sdp::detail::dot(form, form));
     if (std::ranges::all_of(basis, [&](const std::vector<double>& vector) {
-          return std::abs(std::inner_product(form.begin(), form.end(), vector.begin(), Real{0})) <
-                 1e-4 * size;
+          return std::abs(sdp::detail::dot(form, vector)) < 1e-4 * size;
         })) {
       Combination equation = expansions.reduced(terms);
       std::erase_if(equation, [&](const Term& t) { return place_in(block, t.index) < 0; });
@@ -67,12 +59,12 @@ bool add_structural_span(const Dual& dual, Face& face,
 
 // Moves to the boundary that a centre without margin exposes. Only what is beyond doubt is taken:
 // the next round finds the rest. Returns whether the face is now smaller.
-bool move_to_boundary(const Dual& dual, Face& face, const Centre& centre) {
-  std::vector<std::vector<Eigenpair>> spectra;
+bool move_to_boundary(const Dual& dual, Face& face, Centre centre) {
+  std::vector<std::vector<double>> spectra;
   double largest = *std::ranges::max_element(centre.slacks);
-  for (const Matrix& matrix : centre.matrices) {
-    spectra.push_back(eigenpairs(matrix));
-    largest = std::max(largest, spectra.back().empty() ? 0 : spectra.back().back().value);
+  for (Matrix& matrix : centre.matrices) {
+    spectra.push_back(diagonalize(matrix));
+    largest = std::max(largest, spectra.back().empty() ? 0 : spectra.back().back());
   }
   bool is_smaller = false;
   for (std::size_t k = 0; k < face.uses.size(); ++k) {
@@ -81,21 +73,19 @@ bool move_to_boundary(const Dual& dual, Face& face, const Centre& centre) {
       is_smaller = true;
     }
   }
-  const std::vector<Matrix> duals =
-      dual.matrices(face, {centre.weights.begin(), centre.weights.end()});
+  const std::vector<Matrix> duals = dual.matrices(face, centre.weights);
   auto lmi = face.matrices.begin();
   for (std::size_t k = 0; k < spectra.size(); ++k) {
     Kernel& kernel = k == 0 ? face.gram : (lmi++)->second;
     std::vector<std::vector<double>> basis;
-    for (const Eigenpair& pair : spectra[k]) {
-      Real curvature = 0;
-      for (int i = 0; i < duals[k].size && pair.value > 1e-5 * largest; ++i) {
-        for (int j = 0; j < duals[k].size; ++j) {
-          curvature += pair.vector[i] * duals[k](i, j) * pair.vector[j];
-        }
-      }
-      if (pair.value > 1e-5 * largest && pair.value > 1e2 * std::abs(curvature)) {
-        basis.push_back(pair.vector);
+    for (int e = 0; e < std::ssize(spectra[k]); ++e) {
+      const double* column = centre.matrices[k].column(e);
+      std::vector<double> vector(column, column + duals[k].rows());
+      std::vector<double> image(vector.size());
+      sdp::detail::Dense<double>::multiply_vector(duals[k], column, image.data());
+      if (spectra[k][e] >
+          std::max(1e-5 * largest, 1e2 * std::abs(sdp::detail::dot(vector, image)))) {
+        basis.push_back(std::move(vector));
       }
     }
     const auto add_fractions = [&](double tolerance) {
@@ -112,12 +102,12 @@ bool move_to_boundary(const Dual& dual, Face& face, const Centre& centre) {
 
 }  // namespace
 
-std::optional<Centre> reduce_to_interior(const Dual& dual, Face& face, Solver& solver) {
+std::optional<Centre> reduce_to_interior(const Dual& dual, Face& face, Runtime& runtime) {
   for (int round = 0; round < most_reductions; ++round) {
     dual.drop_weightless_rows(face);
     std::optional<Centre> centre;
     for (const Effort effort : {Effort::until_margin, Effort::full}) {
-      centre = find_centre(dual, face, solver, effort);
+      centre = find_centre(dual, face, runtime, effort);
       if (!centre || is_inside(dual, face, *centre)) {
         return centre;
       }

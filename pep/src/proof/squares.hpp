@@ -1,0 +1,30 @@
+#pragma once
+
+// The quadratic form S that weights leave, as a sum of squares on a block of free vectors.
+
+#include <optional>
+#include <vector>
+
+#include "proof/dual.hpp"
+
+namespace tightbound::pep::proofs {
+
+using Squares = std::vector<checker::Square>;
+
+/// Squares with short integer coefficients that leave S diagonally dominant. There are some if its
+/// eigenvalues exceed `margin`.
+[[nodiscard]] std::optional<Squares> rounded_squares(const Dual& dual,
+                                                     const std::vector<Number>& weights,
+                                                     const std::vector<int>& block, double margin);
+
+/// Squares that add up to S, each with the leading coefficient 1. None unless it is PSD, or if
+/// their numbers grow too long.
+[[nodiscard]] std::optional<Squares> exact_squares(const Dual& dual,
+                                                   const std::vector<Number>& weights,
+                                                   const std::vector<int>& block);
+
+/// The same in floating point, leaving out what is below `noise` on the diagonal.
+[[nodiscard]] Squares approximate_squares(Matrix matrix, const std::vector<int>& block,
+                                          double noise);
+
+}  // namespace tightbound::pep::proofs
