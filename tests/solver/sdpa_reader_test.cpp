@@ -212,6 +212,14 @@ TEST_CASE("a broken or ambiguous SDPA file is refused with the line and the caus
                     Contains("duplicate_entry.dat-s: line 6"));
 }
 
+TEST_CASE("zeros may pad a gzip stream") {
+  const std::string packed = gzipped(base_header) + gzipped(base_entries);
+  const std::string padding(GENERATE(1, 2, 511, 200'000), '\0');
+  CHECK(spelled_out(read_text(packed + padding)) == base_problem);
+  CHECK_THROWS_WITH(read_text(packed + padding + packed), Contains("follows its padding"));
+  CHECK_THROWS_WITH(read_text(packed + std::string(17 << 20, '\0')), Contains("limit"));
+}
+
 TEST_CASE("a gzip bomb is refused long before its end") {
   const auto filler = GENERATE(" "s, "\n"s, "*x\n"s, "0 1 1 1 1\n"s);
   std::string megabyte;

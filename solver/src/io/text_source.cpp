@@ -2,8 +2,10 @@
 
 #include <zlib.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <istream>
 #include <new>
 #include <stdexcept>
@@ -100,6 +102,7 @@ std::size_t TextSource::inflate_stream(char* bytes) {
   while (stream.avail_out > 0) {
     if (stream.avail_in == 0) inflater_->offer(read_stream(inflater_->packed.data()));
     if (inflater_->between_members) {
+      if (stream.avail_in > 0 && *stream.next_in == 0) skip_padding();
       if (stream.avail_in == 0) break;
       inflateReset(&stream);
     }
@@ -113,6 +116,22 @@ std::size_t TextSource::inflate_stream(char* bytes) {
     }
   }
   return piece_bytes - stream.avail_out;
+}
+
+// Tapes and block devices fill the last block with zeros, which gzip ignores.
+void TextSource::skip_padding() {
+  constexpr std::size_t most_padding = 16 << 20;  // so that an endless input is refused
+  const z_stream& stream = inflater_->stream;
+  for (std::size_t padding = 0; stream.avail_in > 0;) {
+    if (std::any_of(stream.next_in, stream.next_in + stream.avail_in, std::identity())) {
+      throw std::invalid_argument("the gzip stream is damaged: data follows its padding");
+    }
+    padding += stream.avail_in;
+    if (padding > most_padding) {
+      throw std::invalid_argument("the gzip stream's padding is over the limit of 16 MiB");
+    }
+    inflater_->offer(read_stream(inflater_->packed.data()));
+  }
 }
 
 // Without a byte-order mark the first character is ASCII, so its zero bytes tell the encoding.

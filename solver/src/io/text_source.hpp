@@ -29,6 +29,7 @@ class TextSource {
   std::size_t read_stream(char* bytes);
   std::size_t inflate_stream(char* bytes);
 
+  void skip_padding();
   void detect_encoding();
   void append_wide(std::string& text) const;
 
