@@ -15,7 +15,7 @@ function(tightbound_configure target)
   tightbound_group_by_folder(${target})
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_compile_options(${target} PRIVATE
-    -Wall -Wextra -Wno-missing-field-initializers -fno-math-errno)
+    -Wall -Wextra -Wno-missing-field-initializers -fno-math-errno -fopenmp-simd)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # Position-independent code may still inline the library's own functions.
     target_compile_options(${target} PRIVATE -fno-semantic-interposition)

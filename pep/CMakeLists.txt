@@ -10,5 +10,5 @@ target_include_directories(tightbound_pep
 target_link_libraries(tightbound_pep
   PUBLIC tightbound::solver ${TIGHTBOUND_GMP}
   PRIVATE tightbound::checker $<BUILD_INTERFACE:tightbound_internal>
-          ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE} OpenMP::OpenMP_CXX fmt::fmt
+          ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE} fmt::fmt
           $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

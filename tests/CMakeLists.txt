@@ -37,7 +37,7 @@ function(tightbound_add_tests folder)
   tightbound_configure_test(${target})
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   target_link_libraries(${target} PRIVATE
-    tightbound_test_support ${ARGN} ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE} OpenMP::OpenMP_CXX
+    tightbound_test_support ${ARGN} ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE}
     Eigen3::Eigen fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB)
 
   add_test(NAME ${folder}-quick COMMAND ${target} "~[slow]~[reference]~[.]" ${allow_no_tests})

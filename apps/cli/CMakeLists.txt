@@ -23,4 +23,4 @@ add_library(tightbound_cli_pep STATIC ${sources})
 tightbound_configure(tightbound_cli_pep)
 target_link_libraries(tightbound_cli_pep
   PUBLIC tightbound_cli_solver tightbound::pep
-  PRIVATE fmt::fmt OpenMP::OpenMP_CXX)
+  PRIVATE fmt::fmt tightbound_internal)

@@ -1,5 +1,3 @@
-#include <omp.h>
-
 #include <stdexcept>
 #include <string>
 
@@ -51,10 +49,6 @@ NB_MODULE(_core, module) {
                       "a pair (value, gradient), and a mirror map a vector");
     }
   });
-
-  // A forked child, as in multiprocessing, would wait forever for OpenMP threads that it lacks.
-  nb::module_::import_("os").attr("register_at_fork")(
-      "before"_a = nb::cpp_function([] { omp_pause_resource_all(omp_pause_soft); }));
 
   bind_sdp(module);
   bind_algebra(module);

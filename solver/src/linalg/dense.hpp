@@ -1,7 +1,8 @@
 #pragma once
 
 // Dense kernels: BLAS and LAPACK for doubles, plain loops for double-doubles. A triangular matrix L
-// is lower triangular, and its other triangle is not read.
+// is lower triangular, and its other triangle is not read. Large ones use the job's threads, and
+// poll.
 
 #include <cstdint>
 #include <vector>
@@ -35,7 +36,8 @@ struct Dense {
   static void multiply_vector(In a, const Real* x, Real* y);
   /// Overwrites the lower triangle with its Cholesky factor; false unless it is positive definite.
   static bool cholesky(Out a);
-  /// Overwrites the factor L with the lower triangle of (L L')^-1.
+  /// Overwrites the factor L with the lower triangle of (L L')^-1. If L is singular, the
+  /// diagonal becomes NaN.
   static void invert_from_cholesky(Out l);
 
  private:
@@ -79,7 +81,7 @@ double cone_violation(const Matrix<double>& a);
 void gram_factor(Matrix<double>& a, View<double> l);
 
 /// The shortest x that minimises |A x - b|, with singular values below `cut` times the largest
-/// taken as zero. Both arguments are overwritten.
+/// taken as zero. Both arguments are overwritten; x is NaN if LAPACK fails.
 void least_squares(Matrix<double>& a, double cut, std::vector<double>& b);
 
 /// QR with column pivoting, in place. Returns the columns in the order of their pivots.

@@ -6,7 +6,9 @@
 #include <cstddef>
 #include <functional>
 #include <limits>
+#include <memory>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "tightbound/sdp/solve.hpp"
@@ -26,11 +28,13 @@ struct Stopped {
   Status status;  ///< `limit` or `interrupted`
 };
 
-/// A job's limits. While it lives, it governs the functions below on the thread that made it. One
-/// made inside another replaces it until it ends.
+class Team;
+
+/// A job's limits and threads. While it lives, it governs the functions below on the thread that
+/// made it. One made inside another replaces it until it ends, and by default has as many threads.
 class Runtime {
  public:
-  /// Throws std::invalid_argument for a bad limit.
+  /// Throws std::invalid_argument for a bad limit, and TooLarge if there is no room for BLAS.
   explicit Runtime(Limits limits);
   Runtime(const Runtime&) = delete;
   Runtime& operator=(const Runtime&) = delete;
@@ -52,23 +56,32 @@ class Runtime {
   [[nodiscard]] Options solver_options();
 
  private:
+  friend void poll_within_phase();
+
   Limits limits_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-  double max_bytes_;
+  double max_bytes_ = 0;
+  std::string phase_;
+  std::unique_ptr<Team> team_;  ///< null if it borrows that of an outer job
   std::optional<Status> stop_;
   Runtime* outer_;
   int outer_threads_;
 };
 
 /// Throws Stopped if the calling thread's job has to end. A long loop calls it at least ten times a
-/// second; a call costs about 50 ns. It does nothing outside a job, or inside parallel_for.
+/// second; a call costs about 50 ns. It does nothing outside a job. Inside parallel_for it asks on
+/// the job's own thread only, and ends the other threads' work once that has ended.
 void poll(std::string_view phase);
 
-/// How many threads parallel_for would use here.
+/// For kernels, which serve any phase. It lets a job that has already ended compute its report.
+void poll_within_phase();
+
+/// How many threads parallel_for would use here: one outside a job.
 [[nodiscard]] int thread_count();
 
 /// Calls body(index, worker) for each index below `count`, on up to thread_count() threads, which
-/// `worker` numbers. Inside it, all else runs on one thread. An exception reaches the caller.
+/// `worker` numbers. Inside it, all else runs on one thread. The first exception ends the
+/// loop, and reaches the caller.
 void parallel_for(int count, const std::function<void(int index, int worker)>& body);
 
 /// Holds the calling thread's job to one thread, for a scope, if `is_active`.

@@ -1,12 +1,14 @@
 #include "schedule.hpp"
 
-#include <omp.h>
-
 #include <algorithm>
 #include <cmath>
 #include <future>
 #include <limits>
+#include <system_error>
 #include <thread>
+
+#include "runtime/machine.hpp"
+#include "runtime/runtime.hpp"
 
 namespace tightbound::cli {
 namespace {
@@ -51,14 +53,21 @@ std::size_t run_side_by_side(std::size_t first, std::size_t end, int threads, st
   }
 
   std::atomic<std::size_t> next = 0;
+  const auto work = [&] {
+    sdp::detail::unbind_thread();
+    const sdp::detail::Runtime runtime({.threads = share.threads, .max_memory = share.memory});
+    for (std::size_t i = next++; i < tasks.size(); i = next++) tasks[i]();
+  };
   std::vector<std::jthread> workers(worker_count);
   std::size_t delivered = first;
   try {
     for (std::jthread& worker : workers) {
-      worker = std::jthread([&] {
-        omp_set_num_threads(share.threads);
-        for (std::size_t i = next++; i < tasks.size(); i = next++) tasks[i]();
-      });
+      try {
+        worker = std::jthread(work);
+      } catch (const std::system_error&) {
+        if (&worker == workers.data()) return first;
+        break;  // a limit on threads or on memory allows no more
+      }
     }
     for (; delivered < end; ++delivered) {
       const std::optional<JobReport> report = reports[delivered - first].get();
@@ -78,8 +87,9 @@ std::size_t run_side_by_side(std::size_t first, std::size_t end, int threads, st
 
 void run_in_order(const std::vector<int>& sizes, int threads, std::size_t memory, const RunJob& job,
                   const Deliver& deliver) {
-  if (threads == 0) threads = omp_get_max_threads();
-  omp_set_num_threads(threads);
+  // Proofs and instances, which have no option for it, take as many threads as the job around them.
+  const sdp::detail::Runtime runtime({.threads = threads});
+  threads = sdp::detail::thread_count();
   int solitary = least_solitary_size(sizes, threads);
   const std::atomic<bool> never_abandoned = false;
 
