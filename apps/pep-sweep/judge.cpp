@@ -120,6 +120,10 @@ class Judge {
 
   void expect(const Range& range, Grade otherwise, const std::string& source) {
     if (!claim_.meets(loosened(range))) note(otherwise, source);
+    if (result_.status == Status::optimal && claim_.meets({0, 0}) &&
+        range.low > run_.request.tolerance * run_.unit) {
+      note(Grade::inconclusive, "it cannot be told from zero, yet " + source);
+    }
     if (!certified_.meets(loosened(range))) {
       note(otherwise, fmt::format("the certificate's {:.12g}: {}", certified_.high, source));
     }

@@ -8,7 +8,7 @@
 #include <catch2/catch.hpp>
 #include <cmath>
 #include <fstream>
-
+#include <limits>
 #include <string>
 #include <utility>
 #include <vector>
@@ -186,8 +186,17 @@ void check_optimum(const TsvRow& printed, CheckedSolution& solution) {
         Approx(std::stod(printed.at("dual_value"))).epsilon(1e-8).margin(1e-10));
 }
 
-/// This supremum is approached only by matrices with entries above 1e10, whose rounding alone
-/// violates the rows by more than 1e-7. The bound must still check, and the errors must show it.
+/// Whether rounding Y's entries can alone move an eigenvalue past the bar on the DIMACS errors, as
+/// it can near a supremum that is not attained.
+bool is_beyond_doubles(const CheckedSolution& solution) {
+  Wide largest = 0;
+  solution.y.each_entry(solution.y,
+                        [&](Wide a, Wide) { largest = std::max(largest, std::abs(a)); });
+  return std::ranges::max(solution.y.sizes) * largest * std::numeric_limits<double>::epsilon() >
+         1e-7;
+}
+
+/// The bound must still check, and the errors must show the violation.
 void check_unattained_optimum(const TsvRow& printed, CheckedSolution& solution) {
   const std::array<double, 6> errors = solution.dimacs();
   CHECK(errors[2] <= 1e-7);
@@ -195,6 +204,15 @@ void check_unattained_optimum(const TsvRow& printed, CheckedSolution& solution) 
   CHECK(solution.primal_value() == Approx(std::stod(printed.at("primal_value"))).epsilon(1e-8));
   CHECK(std::max(std::stod(printed.at("dimacs_1")), std::stod(printed.at("dimacs_2"))) >=
         std::max(errors[0], errors[1]) / 4);
+}
+
+/// A ray that failed has no values. Those of a point have the gap that its errors state.
+void check_values_of_a_point(const TsvRow& printed) {
+  if (printed.at("primal_value").empty() || printed.at("dual_value").empty()) return;
+  const double primal = std::stod(printed.at("primal_value"));
+  const double dual = std::stod(printed.at("dual_value"));
+  CHECK(std::stod(printed.at("dimacs_5")) ==
+        Approx((primal - dual) / (1 + std::abs(primal) + std::abs(dual))).margin(1e-9));
 }
 
 void check_expected_row(const std::string& path, const TsvRow& expected) {
@@ -211,10 +229,13 @@ void check_expected_row(const std::string& path, const TsvRow& expected) {
   TsvRow printed;
   const std::vector<std::string> keys = split(lines(result.out).at(0), ',');
   const std::vector<std::string> cells = split(lines(result.out).at(1), ',');
+  // The reason comes last, so its commas move no other cell.
   for (std::size_t k = 0; k < keys.size(); ++k) printed[keys[k]] = cells.at(k);
   const std::string status = printed.at("status");
   const bool is_ray = status.ends_with("_infeasible");
   CHECK(result.exit_code == (is_ray || status == "optimal" ? 0 : 1));
+  CHECK(printed.at("reason").empty() == (result.exit_code == 0));
+  if (result.exit_code == 1) check_values_of_a_point(printed);
 
   if (wanted == "not_optimal") {
     CHECK(status != "optimal");
@@ -238,11 +259,11 @@ void check_expected_row(const std::string& path, const TsvRow& expected) {
   const sdp::SdpaFile file = sdp::read_sdpa_file(path);
   CheckedSolution solution(file, folder.file("sol"));
   if (is_ray) check_ray(status, solution);
-  if (path.ends_with("inconsistent_halpern_iteration.dat-s")) {
-    check_unattained_optimum(printed, solution);
-  } else if (status == "optimal") {
-    check_optimum(printed, solution);
-  }
+  if (status != "optimal") return;
+  const std::array<double, 6> errors = solution.dimacs();
+  const bool holds = std::ranges::all_of(errors, [](double e) { return std::abs(e) <= 1e-7; });
+  (!holds && is_beyond_doubles(solution) ? check_unattained_optimum : check_optimum)(printed,
+                                                                                     solution);
 }
 
 /// By the operations of one iteration: the Schur complement, its factor and the blocks' products.
@@ -269,6 +290,10 @@ void check_expected_folder(const std::string& name, bool only_quick = false) {
 }
 
 TEST_CASE("sdp-solve on the edge cases", "[reference][sdp-edge]") { check_expected_folder("edge"); }
+
+TEST_CASE("sdp-solve on the ill-posed problems", "[reference][sdp-illposed]") {
+  check_expected_folder("illposed");
+}
 
 TEST_CASE("sdp-solve on the raw PEPs", "[reference][sdp-pep]") { check_expected_folder("pep"); }
 
