@@ -29,10 +29,11 @@ pep::Result solve_to_optimum(const pep::Method& method, const std::string& name,
     progress.update(fmt::format("{}, N = {}: {}", name, method.N, cli::describe(state.iteration)));
     return !cli::interrupted();
   };
+  options.poll = [&](std::string_view phase) { return progress.poll(phase); };
   pep::Result result = pep::solve(method.model, options);
   if (result.status != pep::Status::optimal) {
-    throw Inconclusive(
-        fmt::format("{} at N = {} ended {}", name, method.N, sdp::to_string(result.status)));
+    throw Inconclusive(fmt::format("{} at N = {} ended {}: {}", name, method.N,
+                                   sdp::to_string(result.status), result.reason));
   }
   return result;
 }

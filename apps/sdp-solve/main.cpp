@@ -34,7 +34,8 @@ void print_result(const sdp::Result& result, cli::Format format) {
                      {"dual_value", unless_ray(result.primal_value)},
                      {"dimacs", std::vector(result.dimacs.begin(), result.dimacs.end())},
                      {"iterations", result.iterations},
-                     {"seconds", result.seconds}};
+                     {"seconds", result.seconds},
+                     {"reason", result.reason.empty() ? cli::Value() : result.reason}};
   if (format == cli::Format::table) {
     double largest = 0;
     for (const double error : result.dimacs) largest = std::max(largest, std::abs(error));
@@ -47,6 +48,7 @@ void print_result(const sdp::Result& result, cli::Format format) {
                         {"iterations", 10},
                         {"seconds", 8, "{:.2f}"}})
       .print(record);
+  if (!result.reason.empty()) cli::message(result.reason);
 }
 
 int solve_file(const std::string& path, const std::string& solution_path,

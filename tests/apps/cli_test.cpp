@@ -59,3 +59,15 @@ TEST_CASE("A file is written whole or not at all") {
     CHECK_THROWS_AS(cli::check_writable(path + "/inside"), std::invalid_argument);
   }
 }
+
+TEST_CASE("A value shows only the digits that are right") {
+  CHECK(cli::right_digits(0.05, 1e-16) == "0.0500000000");
+  CHECK(cli::right_digits(0.123456789, 2e-5) == "0.1235");
+  CHECK(cli::right_digits(-1234.5678, 0.004) == "-1234.57");
+  CHECK(cli::right_digits(5.82e-11, 3e-13) == "5.8e-11");
+  CHECK(cli::right_digits(1234.5678, 3) == "1.23e+03");
+  CHECK(cli::right_digits(3.4e-23, 1e-22) == "< 1.4e-22");
+  CHECK(cli::right_digits(-1e-23, 1.05e-22) == "< 9.6e-23");
+  CHECK(cli::right_digits(0, 0) == "0");
+  CHECK(cli::right_digits(1, INFINITY) == "-");
+}

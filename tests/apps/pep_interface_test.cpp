@@ -138,3 +138,33 @@ TEST_CASE("Ctrl-C prints the running solve as interrupted, and starts no other")
   CHECK(rows.size() < 6);
   CHECK(rows.back().at("status") == "interrupted");
 }
+
+TEST_CASE("error and reason are the last columns, after the optional ones") {
+  const TempFolder folder;
+  const RunResult csv = run_line("pep-nolips -N 2 --csv", {"--certificate", folder.file("c.json"),
+                                                           "--worst-case", folder.file("w.json")});
+  CHECK_THAT(lines(csv.out).at(0),
+             Catch::EndsWith(",seconds,certified_bound,dimension,replayed_value,error,reason"));
+}
+
+TEST_CASE("A worst case of zero is shown as a bound") {
+  // Outside [1/L, 1/mu], Polyak's step occurs only at the minimiser.
+  const RunResult result = run_line("pep-run polyak-step-distance --set gamma=1/2");
+  CHECK(result.exit_code == 0);
+  CHECK_THAT(lines(result.out).at(1), Catch::Matches(R"(.*optimal +(< \d\.\de-\d\d+|0) .*)"));
+}
+
+TEST_CASE("An inconclusive status has its reason, and no proof or file") {
+  const TempFolder folder;
+  const RunResult result =
+      run_line("pep-nolips -N 3 --tol 1e-40 --proof --json",
+               {"--certificate", folder.file("c.json"), "--worst-case", folder.file("w.json"),
+                "--latex", folder.file("p.tex"), "--plot", folder.file("w.svg")});
+  const auto row = json_lines(result.out).at(0);
+  CHECK(result.exit_code == 1);
+  CHECK(row.at("status") == "inaccurate");
+  CHECK_THAT(result.err, Contains(row.at("reason").get<std::string>()));
+  CHECK(row.at("proof").empty());
+  CHECK(row.at("certified_bound").is_null());
+  CHECK(std::filesystem::is_empty(folder.path()));
+}

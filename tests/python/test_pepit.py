@@ -139,6 +139,23 @@ def test_dimension_reduction(heuristic):
     assert np.linalg.matrix_rank(problem.G_value, tol=1e-5) == 1
 
 
+def test_a_failed_heuristic_changes_neither_status_nor_value(capsys):
+    problem, _, _ = gradient_descent(3)
+
+    def during_the_first_solve(_):
+        return problem.wrapper.result is None
+
+    with pytest.warns(UserWarning, match="not affected"):
+        value = solve(
+            problem,
+            verbose=1,
+            dimension_reduction_heuristic="trace",
+            callback=during_the_first_solve,
+        )
+    assert value == approx(1 / 14, rel=1e-7)
+    assert set(re.findall(r"Solver status: (\w+)", capsys.readouterr().out)) == {"optimal"}
+
+
 def test_every_inconclusive_solve_warns():
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("default")
@@ -147,8 +164,10 @@ def test_every_inconclusive_solve_warns():
     assert [(w.category, w.filename) for w in caught] == [(SolveWarning, __file__)] * 2
     with pytest.warns(SolveWarning, match="limit"):
         solve(gradient_descent(3)[0], time_limit=1e-9)
-    with pytest.warns(SolveWarning, match="inaccurate"):
-        solve(gradient_descent(3)[0], tolerance=1e-40)
+    problem = gradient_descent(3)[0]
+    with pytest.warns(SolveWarning, match="inaccurate") as caught:
+        solve(problem, tolerance=1e-40)
+    assert problem.wrapper.result.reason in str(caught[0].message)
     with pytest.warns(SolveWarning, match="infeasible"):
         assert solve(gradient_descent(1, radius=-1)[0]) is None
 

@@ -92,6 +92,17 @@ Value::Value(std::string text) : data(std::move(text)) {}
 Value::Value(std::vector<double> numbers) : data(std::move(numbers)) {}
 Value::Value(std::vector<Record> records) : data(std::move(records)) {}
 
+std::string right_digits(double value, double error) {
+  const auto leading_place = [](double x) { return std::floor(std::log10(std::abs(x))); };
+  if (value == 0 && error == 0) return "0";
+  const double digits = leading_place(value) - std::ceil(std::log10(2 * error)) + 1;
+  if (digits >= 1) return fmt::format("{:#.{}g}", value, static_cast<int>(std::min(digits, 9.0)));
+  const double bound = value + error;
+  if (!std::isnormal(bound)) return bound > 1 ? "-" : "< 1e-307";
+  const double unit = std::pow(10, leading_place(bound) - 1);
+  return fmt::format("< {:.1e}", (std::floor(bound / unit) + 1) * unit);
+}
+
 Printer::Printer(Format format, std::vector<Column> columns)
     : format_(format), columns_(std::move(columns)) {
   for (Column& column : columns_) {

@@ -83,10 +83,16 @@ ProgressLine::~ProgressLine() {
   clear_progress();
 }
 
+bool ProgressLine::poll(std::string_view phase) const {
+  if (std::chrono::steady_clock::now() - last_update_ > std::chrono::seconds(1)) update(phase);
+  return !interrupted();
+}
+
 void ProgressLine::update(std::string_view text) const {
+  last_update_ = std::chrono::steady_clock::now();
   if (verbosity_ == Verbosity::verbose) message(text);
   if (verbosity_ != Verbosity::normal || isatty(STDERR_FILENO) == 0 ||
-      std::chrono::steady_clock::now() - start_ < std::chrono::seconds(1)) {
+      last_update_ - start_ < std::chrono::seconds(1)) {
     return;
   }
   const std::scoped_lock lock(terminal_mutex);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <exception>
 #include <initializer_list>
 #include <string_view>
@@ -24,6 +25,12 @@ void bind_concrete(nb::module_& module);
 [[nodiscard]] int choose(const char* argument, std::string_view word,
                          std::initializer_list<std::string_view> words);
 
+/// None for a result that is conclusive.
+template <class Result>
+[[nodiscard]] std::optional<std::string> reason_of(const Result& result) {
+  return result.reason.empty() ? std::nullopt : std::optional(result.reason);
+}
+
 /// A long computation that runs without the GIL, and that Ctrl-C or a callback's exception stops.
 class LongCall {
  public:
@@ -39,7 +46,13 @@ class LongCall {
   }
 
   /// Runs Python's signal handlers and then `ask`, and tells whether the computation goes on.
+  /// Without `ask` it takes the GIL only now and then, so that it may be called often.
   bool keep_going(const std::function<bool()>& ask = {});
+
+  /// The same, as the library's poll.
+  std::function<bool(std::string_view)> poll() {
+    return [this](std::string_view /*phase*/) { return keep_going(); };
+  }
 
   /// The same, as the library's callback for a Python one.
   template <class State>
@@ -51,6 +64,7 @@ class LongCall {
 
  private:
   std::exception_ptr error_;
+  std::chrono::steady_clock::time_point next_look_;
 };
 
 }  // namespace tightbound::python

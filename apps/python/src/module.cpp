@@ -18,6 +18,9 @@ int choose(const char* argument, std::string_view word,
 }
 
 bool LongCall::keep_going(const std::function<bool()>& ask) {
+  const auto now = std::chrono::steady_clock::now();
+  if (!ask && now < next_look_) return !error_;
+  next_look_ = now + std::chrono::milliseconds(100);  // another thread may hold the GIL for 5 ms
   const nb::gil_scoped_acquire gil;
   if (error_ || !gil.is_valid()) return false;
   try {

@@ -50,6 +50,11 @@ void bind_result(nb::module_& module) {
       .def_ro("rounds", &Result::rounds)
       .def_ro("iterations", &Result::iterations)
       .def_ro("seconds", &Result::seconds)
+      .def_ro("error", &Result::error,
+              "The worst case lies within this of `value`. With 'optimal' it is at most 10\n"
+              "tolerances of the value, unless the value cannot be told from zero.")
+      .def_prop_ro("reason", &reason_of<Result>,
+                   "With an inconclusive status: what fell short, and what to try. Else None.")
       .def("evaluate", nb::overload_cast<const Scalar&>(&Result::evaluate, nb::const_), "x"_a,
            WithoutGil(), "A scalar's value in the worst-case instance, or in the ray.")
       .def("evaluate", nb::overload_cast<const Point&>(&Result::evaluate, nb::const_), "x"_a,
@@ -90,7 +95,8 @@ void bind_solve(nb::module_& module) {
                         .max_memory = max_memory,
                         .all_constraints = all_constraints,
                         .disabled = disabled,
-                        .callback = call.callback(std::move(callback))};
+                        .callback = call.callback(std::move(callback)),
+                        .poll = call.poll()};
         if (disable_if) options.disable_if = std::move(*disable_if);
         return call.run([&] { return solve(model, options); });
       },

@@ -112,6 +112,8 @@ void bind_outcome(nb::module_& module) {
       .def_ro("dimacs", &sdp::Result::dimacs, "The six DIMACS errors.")
       .def_ro("iterations", &sdp::Result::iterations)
       .def_ro("seconds", &sdp::Result::seconds)
+      .def_prop_ro("reason", &reason_of<sdp::Result>,
+                   "With an inconclusive status: what fell short, and what to try. Else None.")
       .def("__repr__", [](const sdp::Result& self) {
         return nb::str("<SdpResult {}: primal_value={}, dual_value={}>")
             .format(self.status, self.primal_value, self.dual_value);
@@ -140,7 +142,8 @@ void bind_sdp(nb::module_& module) {
                                           .max_iterations = max_iterations,
                                           .presolve = presolve,
                                           .extended_precision = extended_precision,
-                                          .callback = call.callback(std::move(callback))};
+                                          .callback = call.callback(std::move(callback)),
+                                          .poll = call.poll()};
                return call.run([&] { return solve(problem, options); });
              });
 }

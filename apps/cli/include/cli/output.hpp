@@ -77,6 +77,10 @@ class Printer {
   bool started_ = false;
 };
 
+/// The digits of `value` that are right to one unit in the last place, nine at most. If it has
+/// none, a bound such as "< 1.4e-22".
+[[nodiscard]] std::string right_digits(double value, double error);
+
 /// Writes to stdout and flushes, having cleared the progress line. Throws if that fails.
 void print(std::string_view text);
 

@@ -24,10 +24,14 @@ class ProgressLine {
   ~ProgressLine();
 
   void update(std::string_view text) const;
+  /// For Options::poll: names the phase, when there has been no update for a while. Returns false
+  /// after Ctrl-C.
+  [[nodiscard]] bool poll(std::string_view phase) const;
 
  private:
   Verbosity verbosity_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  mutable std::chrono::steady_clock::time_point last_update_ = start_;
 };
 
 }  // namespace tightbound::cli

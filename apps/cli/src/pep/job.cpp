@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <chrono>
+#include <cmath>
 #include <filesystem>
 
 #include "cli/solving.hpp"
@@ -15,22 +16,6 @@ namespace tightbound::cli {
 namespace {
 
 using pep::Status;
-
-/// What an inconclusive status means, and what the user can do about it.
-std::string explain(const pep::Result& result) {
-  std::string text = "interrupted";
-  if (result.status == Status::limit) text = "stopped by the limit on time or iterations";
-  if (result.status == Status::inaccurate) {
-    return "the solver could not reach the tolerance, so do not rely on this row; a larger --tol "
-           "may be within reach";
-  }
-  text += result.value ? "; the value is the last valid upper bound, and may not be tight"
-                       : " before any valid bound";
-  if (result.primal_value) {
-    text += fmt::format(" (the best iterate has the value {:.6g})", *result.primal_value);
-  }
-  return text;
-}
 
 class Job {
  public:
@@ -50,6 +35,8 @@ class Job {
     if (request_.proof || !request_.latex.empty()) add_proof();
     if (!request_.certificate.empty()) add_certificate();
     if (!request_.worst_case.empty() || plots_instance()) add_instance();
+    add("error", result_.error);
+    add("reason", result_.reason.empty() ? Value() : result_.reason);
     return std::move(report_);
   }
 
@@ -71,11 +58,14 @@ class Job {
         .time_limit = request_.solver.time_limit,
         .max_memory = share_.memory,
         .all_constraints = request_.all_constraints,
-        .callback = [this](const pep::Progress& now) {
-          const auto round = now.round > 1 ? fmt::format(" round {}", now.round) : "";
-          progress_.update(fmt::format("N={}{}  {}", method_.N, round, describe(now.iteration)));
-          return keep_going_();
-        }};
+        .callback =
+            [this](const pep::Progress& now) {
+              const auto round = now.round > 1 ? fmt::format(" round {}", now.round) : "";
+              progress_.update(
+                  fmt::format("N={}{}  {}", method_.N, round, describe(now.iteration)));
+              return keep_going_();
+            },
+        .poll = [this](std::string_view phase) { return progress_.poll(phase) && keep_going_(); }};
   }
 
   void export_sdpa() const {
@@ -88,7 +78,11 @@ class Job {
     report_.N = method_.N;
     report_.theory = method_.theory;
     report_.tight = method_.tight;
-    if (result_.status == Status::optimal) report_.optimal_value = result_.value;
+    if (result_.value && result_.error) {
+      report_.digits = right_digits(*result_.value, *result_.error);
+      const bool is_nonzero = *result_.error < std::abs(*result_.value);
+      if (result_.status == Status::optimal && is_nonzero) report_.optimal_value = result_.value;
+    }
 
     add("N", method_.N);
     add("status", sdp::to_string(result_.status));
@@ -108,7 +102,7 @@ class Job {
       report_.notes.emplace_back(
           "some conditions of this model are only necessary, so the true worst case may be lower");
     }
-    if (!sdp::is_conclusive(result_.status)) report_.failures.push_back(explain(result_));
+    if (!sdp::is_conclusive(result_.status)) report_.failures.push_back(result_.reason);
   }
 
   void add_proof() {

@@ -22,7 +22,8 @@ struct Share {
 struct JobReport {
   Record record;
   int N = 0;
-  std::optional<double> optimal_value;
+  std::optional<std::string> digits;    ///< of the value, for people
+  std::optional<double> optimal_value;  ///< none if it cannot be told from zero
   std::optional<double> theory;
   bool tight = false;
   std::string proof;

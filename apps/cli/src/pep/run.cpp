@@ -37,9 +37,9 @@ void check_outputs(const PepRequest& request, Format format) {
 std::vector<Column> columns(const PepRequest& request, const PepFamily& family) {
   std::vector<Column> columns{{"N", 4},
                               {"status", -11},
-                              {"value", 15, "{:#.9g}"},
+                              {"digits", 15, "", "value"},
                               {"theory", 15, "{:#.9g}"},
-                              {"error", 8, "{:.1e}", "rel.error"},
+                              {"distance", 8, "{:.1e}", "rel.error"},
                               {"max_violation", 8, "{:.1e}", "violation"},
                               {"seconds", 7, "{:.2f}"}};
   if (!request.worst_case.empty() || (!request.plot.empty() && request.sizes.size() <= 1)) {
@@ -52,10 +52,11 @@ std::vector<Column> columns(const PepRequest& request, const PepFamily& family) 
 /// For people: the distance to a tight closed form, and a sign on one that is only a bound.
 Record for_table(const JobReport& report) {
   Record record = report.record;
+  record.push_back({"digits", report.digits});
   if (report.theory && !report.tight) {
     record.insert(record.begin(), {"theory", fmt::format("<= {:#.6g}", *report.theory)});
   } else if (report.theory && report.optimal_value) {
-    record.push_back({"error", std::abs(*report.optimal_value / *report.theory - 1)});
+    record.push_back({"distance", std::abs(*report.optimal_value / *report.theory - 1)});
   }
   return record;
 }

@@ -44,6 +44,7 @@ sdp::Result solve(const sdp::Problem& problem, sdp::Options options, Verbosity v
     progress.update(describe(iteration));
     return !interrupted();
   };
+  options.poll = [&progress](std::string_view phase) { return progress.poll(phase); };
   return sdp::solve(problem, options);
 }
 

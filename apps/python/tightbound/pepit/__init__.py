@@ -100,7 +100,7 @@ class TightboundWrapper(Wrapper):
         self._gram_weight = weight
 
     def solve(self, solver: str | None = None, **options: Any) -> tuple[str, str, float | None]:
-        """Returns the status, the solver's name and the objective's value, or None for it."""
+        """Returns the worst case's status, the solver's name, and what the instance attains."""
         if self.result is None and solver is not None and str(solver).lower() != "tightbound":
             _warn(
                 f"solver={solver!r} is ignored: this back end always runs Tightbound", UserWarning
@@ -109,13 +109,14 @@ class TightboundWrapper(Wrapper):
         if self.verbose > 1:
             options.setdefault("callback", _log_iteration)
         if self._gram_weight is None:
-            status = self._solve_worst_case(options)
+            self._solve_worst_case(options)
         else:
-            status = self._reduce_dimension(self._gram_weight, options)
+            self._reduce_dimension(self._gram_weight, options)
+        assert self.result is not None
         value = None if self.optimal_F is None else float(self.optimal_F[self.objective.counter])
-        return status, self.solver_name, value
+        return self.result.status, self.solver_name, value
 
-    def _solve_worst_case(self, options: dict[str, Any]) -> str:
+    def _solve_worst_case(self, options: dict[str, Any]) -> None:
         self.result = result = solve(self._translation.model, **options)
         has_numbers = result.value is not None and result.primal_value is not None
         if has_numbers:
@@ -124,15 +125,16 @@ class TightboundWrapper(Wrapper):
             _warn("Tightbound found the problem infeasible: no instance meets its constraints")
         elif result.status not in ("optimal", "unbounded"):
             outcome = (
-                f"the number returned may be wrong (dual value {result.value:.9g}, primal value "
-                f"{result.primal_value:.9g}, largest violation {result.max_violation})"
+                f"The number returned may be wrong by {result.error:.2g}"
                 if has_numbers
                 else "None is returned, which does not show that the problem is unbounded"
             )
-            _warn(f"Tightbound ended with the inconclusive status '{result.status}': {outcome}")
-        return result.status
+            _warn(
+                f"Tightbound ended with the inconclusive status '{result.status}': "
+                f"{result.reason}. {outcome}"
+            )
 
-    def _reduce_dimension(self, weight: Array, options: dict[str, Any]) -> str:
+    def _reduce_dimension(self, weight: Array, options: dict[str, Any]) -> None:
         """Minimise <weight, Gram matrix> among the instances that are nearly the worst."""
         translation = Translation(self._constraints, self._lmis)
         model = translation.model
@@ -143,14 +145,14 @@ class TightboundWrapper(Wrapper):
         # The weight is only a heuristic, so any instance that meets the constraints will do.
         violation = np.inf if result.max_violation is None else result.max_violation
         is_feasible = violation <= options.get("tolerance", 1e-8) * abs(self._least_value)
-        if result.status == "optimal" or (result.status == "inaccurate" and is_feasible):
+        if result.status == "optimal" or (result.primal_value is not None and is_feasible):
             self.optimal_G, self.optimal_F = translation.primal(result)
         else:
             _warn(
                 f"a dimension-reduction solve ended with the status '{result.status}', so the "
-                "instance from before it is kept; the worst-case value is not affected"
+                "instance from before it is kept; the worst-case value is not affected",
+                UserWarning,
             )
-        return result.status
 
     def _recover_dual_values(self) -> tuple[list[Any], Array]:
         assert self.result is not None
