@@ -4,6 +4,7 @@ peers    NoLips and IGA against PEPit, CSDP, SDPA and HiGHS
 threads  IGA on one thread and on two
 methods  large instances of other methods
 python   our back end for PEPit against SCS and Clarabel, and our Python API against pep-iga
+stops    how long after a time limit or Ctrl-C four large jobs end
 """
 
 import argparse
@@ -11,9 +12,11 @@ import shlex
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import report
+import stops
 from measure import Limits
 from peers import LABELS, Job, Row, measure
 
@@ -56,11 +59,16 @@ def python_suite(sizes: list[int] | None, peer_sizes: list[int] | None) -> list[
     return jobs + [Job("iga", n, peer) for n in sizes or [100] for peer in ("tightbound", "python")]
 
 
+def stops_suite(sizes: list[int] | None, _: list[int] | None) -> list[Job]:
+    return [replace(job, n=n) for job in stops.JOBS for n in sizes or [job.n]]
+
+
 SUITES = {
     "peers": peers_suite,
     "threads": threads_suite,
     "methods": methods_suite,
     "python": python_suite,
+    "stops": stops_suite,
 }
 
 
@@ -83,12 +91,14 @@ def parse_arguments() -> argparse.Namespace:
     add("--time-limit", type=float, default=120, help="seconds for each run (default 120)")
     add("--max-memory", type=float, default=12, help="gigabytes for each run (default 12)")
     add("--programs", type=Path, default=ROOT / "build/bin", help="default build/bin")
+    add("--baseline", type=Path, metavar="BIN", help="also time the programs of another build")
+    add("--moments", type=numbers, default=[1, 4, 15], help="when `stops` stops (default 1,4,15 s)")
     add("--output", type=Path, default=ROOT / "build/benchmark", help="default build/benchmark")
     add("--no-install", action="store_true", help="keep the installed tightbound Python package")
     return parser.parse_args()
 
 
-def run_jobs(jobs: list[Job], programs: Path, limits: Limits) -> list[Row]:
+def run_jobs(jobs: list[Job], programs: dict[str, Path], limits: Limits) -> list[Row]:
     """A solver that was stopped on a case is not tried on its larger sizes."""
     rows: list[Row] = []
     with tempfile.TemporaryDirectory() as folder:
@@ -105,9 +115,13 @@ def run_jobs(jobs: list[Job], programs: Path, limits: Limits) -> list[Row]:
 
 def main() -> None:
     arguments = parse_arguments()
+    programs = {"tightbound": arguments.programs, "baseline": arguments.baseline}
+    jobs = SUITES[arguments.suite](arguments.sizes, arguments.peer_sizes)
+    if arguments.baseline:
+        jobs += [replace(job, peer="baseline") for job in jobs if job.peer == "tightbound"]
     jobs = [
         job
-        for job in SUITES[arguments.suite](arguments.sizes, arguments.peer_sizes)
+        for job in jobs
         if job.case in (arguments.cases or [job.case])
         and job.peer in (arguments.peers or [job.peer])
     ]
@@ -117,13 +131,18 @@ def main() -> None:
         subprocess.run([sys.executable, "-m", "pip", "install", "-q", str(ROOT)], check=True)
 
     limits = Limits(arguments.time_limit, arguments.max_memory * 1024)
-    rows = run_jobs(jobs, arguments.programs.resolve(), limits)
-    if not rows:
-        sys.exit(1)
-    case_order = [job.case for job in jobs]
-    rows.sort(key=lambda row: (case_order.index(row.job.case), row.job.n))
+    if arguments.suite == "stops":
+        lines = stops.table(jobs, programs, arguments.moments, limits)
+    else:
+        rows = run_jobs(jobs, programs, limits)
+        if not rows:
+            sys.exit(1)
+        case_order = [job.case for job in jobs]
+        rows.sort(key=lambda row: (case_order.index(row.job.case), row.job.n))
+        lines = report.table(rows)
 
-    text = report.markdown(rows, shlex.join(["apps/benchmark/run", *sys.argv[1:]]))
+    command = shlex.join(["apps/benchmark/run", *sys.argv[1:]])
+    text = "\n".join([f"Measured by `{command}` on {report.machine()}.", "", *lines, ""])
     print(text, end="")
     arguments.output.mkdir(parents=True, exist_ok=True)
     (arguments.output / f"{arguments.suite}.md").write_text(text)

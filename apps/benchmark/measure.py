@@ -1,5 +1,6 @@
 """Runs a process under a time limit and a memory guard."""
 
+import math
 import os
 import signal
 import subprocess
@@ -32,7 +33,7 @@ def resident_megabytes(pid: int) -> float:
     return pages * os.sysconf("SC_PAGE_SIZE") / 2**20
 
 
-def run_process(command: list[str], limits: Limits) -> Process:
+def run_process(command: list[str], limits: Limits, interrupt_at: float = math.inf) -> Process:
     """Wall time is from start to exit, and memory is the peak resident size."""
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -46,6 +47,9 @@ def run_process(command: list[str], limits: Limits) -> Process:
         try:
             while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
                 elapsed = time.perf_counter() - start
+                if elapsed > interrupt_at:
+                    os.kill(child.pid, signal.SIGINT)
+                    interrupt_at = math.inf
                 if elapsed > limits.seconds:
                     stopped_by = "time limit"
                 elif resident_megabytes(child.pid) > limits.megabytes:

@@ -15,6 +15,7 @@ HERE = Path(__file__).resolve().parent
 
 LABELS = {
     "tightbound": "Tightbound",
+    "baseline": "The baseline",
     "pepit-scs": "PEPit + SCS",
     "pepit-clarabel": "PEPit + Clarabel",
     "csdp": "CSDP",
@@ -70,7 +71,13 @@ def plain_sdp(job: Job, folder: Path) -> str:
     return str(path)
 
 
-def command(job: Job, programs: Path, folder: Path) -> list[str]:
+def our_command(job: Job, folder: Path) -> list[str]:
+    program, *flags = cases.command(job.case)
+    threads = ["--threads", str(job.threads)] if job.threads else []
+    return [str(folder.resolve() / program), *flags, "-N", str(job.n), "--json", *threads]
+
+
+def command(job: Job, programs: dict[str, Path], folder: Path) -> list[str]:
     family, _, variant = job.peer.partition("-")
     if family == "pepit":
         return script("with_pepit.py", job.case, job.n, variant)
@@ -82,9 +89,7 @@ def command(job: Job, programs: Path, folder: Path) -> list[str]:
         return ["csdp", plain_sdp(job, folder)]
     if family == "sdpa":
         return ["sdpa", "-ds", plain_sdp(job, folder), "-o", "result"]
-    program, *flags = cases.command(job.case)
-    threads = ["--threads", str(job.threads)] if job.threads else []
-    return [str(programs / program), *flags, "-N", str(job.n), "--json", *threads]
+    return our_command(job, programs[job.peer])
 
 
 def read_answer(peer: str, process: Process) -> Answer:
@@ -108,7 +113,7 @@ def read_answer(peer: str, process: Process) -> Answer:
     return Answer(record["status"], record["value"], record["seconds"], theory)
 
 
-def measure(job: Job, programs: Path, folder: Path, limits: Limits) -> Row:
+def measure(job: Job, programs: dict[str, Path], folder: Path, limits: Limits) -> Row:
     """A run of less than two seconds is made three times, and the median counts."""
     words = command(job, programs, folder)
     runs = [run_process(words, limits)]

@@ -64,20 +64,13 @@ def comparison(a: Row, b: Row) -> str | None:
     return None
 
 
-def markdown(rows: list[Row], command: str) -> str:
-    lines = [
-        f"Measured by `{command}` on {machine()}.",
-        "",
-        HEADINGS,
-        "|---|--:|---|--:|--:|--:|---|--:|--:|",
-        *map(table_line, rows),
-        "",
-    ]
+def table(rows: list[Row]) -> list[str]:
+    lines = [HEADINGS, "|---|--:|---|--:|--:|--:|---|--:|--:|", *map(table_line, rows), ""]
     for a, b in combinations(rows, 2):
         ours = a.job.peer.endswith("tightbound") and a.finished and a.job.case == b.job.case
         if ours and (text := comparison(a, b)):
             lines.append(f"- {text}")
-    return "\n".join(lines) + "\n"
+    return lines
 
 
 def plot(rows: list[Row], path: Path) -> None:
