@@ -23,7 +23,8 @@ struct Argument {
   std::vector<Number> weights;
   Kernel kernel;
   std::vector<checker::Square> squares;
-  bool is_tight = false;  // the squares leave nothing, and the bound is the best
+  bool is_tight = false;          // the squares leave nothing, and the bound is the best
+  std::optional<Number> claim{};  // the bound to show, where the weights are only approximate
 };
 
 /// Moves optimal weights onto few rows. If it is stopped, the sketch is the sparsest so far.
@@ -43,8 +44,8 @@ void drop_light_rows(const Dual& dual, Sketch& sketch, double threshold);
                                                        Runtime& runtime);
 
 /// A bound slightly above the best, by weights in the relative interior of all proofs. Sets
-/// `reason` if there is none.
-[[nodiscard]] std::optional<Argument> interior_argument(const Dual& dual, Runtime& runtime,
+/// `reason` if there is none. It may change the Dual's units.
+[[nodiscard]] std::optional<Argument> interior_argument(Dual& dual, Runtime& runtime,
                                                         std::string& reason);
 
 [[nodiscard]] Number exact_bound(const Dual& dual, const std::vector<Number>& weights);

@@ -23,9 +23,11 @@ bool add_structural_span(const Dual& dual, Face& face,
                          const std::vector<std::vector<double>>& basis) {
   const std::vector<checker::Vector>& vectors = dual.statement().vectors;
   const std::vector<int> block = face.gram.block;
-  const Coordinates coordinates(vectors, block);
+  const Coordinates& coordinates = dual.coordinates(block);
   Elimination expansions = expansions_of(vectors);
-  Elimination space(vectors.size(), [](const Term& t) { return std::abs(t.weight.get_d()); });
+  Elimination space(vectors.size(), [&](const Term& t) {
+    return std::abs(t.weight.get_d()) * dual.length(t.index);
+  });
   std::size_t rank = 0;
   const auto add_if_vanishing = [&](const Combination& terms) {
     const std::vector<double> form = coordinates.of(terms);
@@ -68,15 +70,14 @@ bool move_to_boundary(const Dual& dual, Face& face, Centre centre) {
   }
   bool is_smaller = false;
   for (std::size_t k = 0; k < face.uses.size(); ++k) {
-    if (centre.slacks[k] > std::max(1e-4 * largest, 1e3 * std::abs(centre.weights[k]))) {
+    if (centre.slacks[k] >
+        std::max(1e-4 * largest, 1e3 * std::abs(centre.weights[k]) * dual.rows()[k].size)) {
       face.uses[k] = false;
       is_smaller = true;
     }
   }
   const std::vector<Matrix> duals = dual.matrices(face, centre.weights);
-  auto lmi = face.matrices.begin();
   for (std::size_t k = 0; k < spectra.size(); ++k) {
-    Kernel& kernel = k == 0 ? face.gram : (lmi++)->second;
     std::vector<std::vector<double>> basis;
     for (int e = 0; e < std::ssize(spectra[k]); ++e) {
       const double* column = centre.matrices[k].column(e);
@@ -89,7 +90,7 @@ bool move_to_boundary(const Dual& dual, Face& face, Centre centre) {
       }
     }
     const auto add_fractions = [&](double tolerance) {
-      return add_rational_span(kernel, basis, tolerance);
+      return dual.add_to_kernel(face, k, basis, tolerance);
     };
     if (!basis.empty() && (add_fractions(1e-8) || add_fractions(1e-6) ||
                            (k == 0 && add_structural_span(dual, face, basis)) ||

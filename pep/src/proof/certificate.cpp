@@ -36,7 +36,7 @@ Certificate checked(const checker::Document& document) {
 }
 
 Certificate certify_bound(const detail::Solution& solution, proofs::Runtime& runtime) {
-  const proofs::Dual dual(solution);
+  proofs::Dual dual(solution);
   if (const auto argument = tight_argument(dual, runtime)) {
     if (Certificate certificate = checked(as_document(dual, *argument))) {
       return certificate;

@@ -7,8 +7,11 @@
 namespace tightbound::pep::proofs {
 namespace {
 
-// A worst case below this cannot be told from zero, and its errors are absolute.
-constexpr double zero_value = 1e-9;
+// A search to 1e-9, on a face with no interior, finds its bound to this share of the scale.
+constexpr double search_accuracy = 2e-8;
+
+// A proof's margin is below its bound, in the model's units, and by a factor of up to N^2.
+constexpr double least_visible_value = 1e-6;
 
 // An exact pin needs no mention, since the identity holds without it. Any other is a hypothesis.
 std::vector<detail::Substitution> stated_substitutions(const detail::Reduction& reduction) {
@@ -33,8 +36,7 @@ Dual::Dual(const detail::Solution& solution)
       expansions_(expansions_of(statement().vectors)),
       pinned_scalars_(solution.reduction.pinned_unknowns),
       value_(solution.bound.value()),
-      scale_(std::abs(value_) > zero_value ? std::abs(value_) : 1),
-      value_error_(3 * std::max(solution.options.tolerance, 1e-8) * scale_) {
+      error_(solution.error.value()) {
   std::ranges::sort(pinned_scalars_);
   for (int r = 0; r < std::ssize(statement().measures); ++r) {
     add_row({Row::Weight::nonnegative, statement().measures[r], -1, r},
@@ -52,6 +54,53 @@ Dual::Dual(const detail::Solution& solution)
   }
   face_.uses.assign(rows_.size(), true);
   add_reduction(solution.reduction, static_cast<int>(solution.statement->leaves.size()));
+  list_forms();
+  find_exact_units(*solution.statement);
+  use_model_units();
+
+  // Zero has no size of its own, so it takes that of the model's least constant.
+  double least_constant = INFINITY;
+  for (std::size_t k = 0; k < rows_.size(); ++k) {
+    const double constant = std::abs(rows_[k].slack.constant.get_d());
+    constant_terms_ += constant * std::abs(weights_[k]);
+    if (constant > 0) least_constant = std::min(least_constant, constant / rows_[k].size);
+  }
+  if (std::isfinite(least_constant)) {
+    scale_ = std::max({constant_terms_, std::abs(value_), is_zero() ? least_constant : 0});
+    if (scale_ < least_visible_value * least_constant) use_proof_units();
+  }
+}
+
+bool Dual::is_best(double bound) const {
+  return std::abs(bound - value_) <= error_ + search_accuracy * scale_;
+}
+
+void Dual::list_forms() {
+  const auto precedes = [](const Combination& a, const Combination& b) {
+    return std::ranges::lexicographical_compare(a, b, [](const Term& s, const Term& t) {
+      return s.index != t.index ? s.index < t.index : s.weight < t.weight;
+    });
+  };
+  std::map<Combination, int, decltype(precedes)> places(precedes);
+  const auto place_of = [&](Combination form, double& weight) {
+    std::ranges::sort(form, {}, &Term::index);
+    if (!form.empty() && form[0].weight < 0) {
+      form = -1 * std::move(form);
+      weight = -weight;
+    }
+    const auto [place, is_new] = places.try_emplace(form, forms_.size());
+    if (is_new) forms_.push_back(std::move(form));
+    return place->second;
+  };
+  for (Row& row : rows_) {
+    poll(reading_phase);
+    for (const checker::Product& product : row.slack.products) {
+      double weight = product.weight.get_d();
+      const int left = place_of(product.left, weight);
+      const int right = place_of(product.right, weight);
+      row.products.push_back({weight, left, right});
+    }
+  }
 }
 
 // What the engine took out of the PSD block is in the kernel of S.
@@ -93,14 +142,7 @@ void Dual::add_reduction(const detail::Reduction& reduction, int leaves) {
 }
 
 void Dual::add_row(Row row, double weight) {
-  double size = std::abs(row.slack.constant.get_d());
-  for (const Term& term : row.slack.scalars) {
-    size = std::max(size, std::abs(term.weight.get_d()));
-  }
-  for (const checker::Product& product : row.slack.products) {
-    size = std::max(size, std::abs(product.weight.get_d()));
-  }
-  row.size = size > 0 ? size : 1;
+  poll(reading_phase);
   rows_.push_back(std::move(row));
   weights_.push_back(weight);
 }
@@ -167,37 +209,18 @@ double Dual::bound(const Weights& weights) const {
   return sum;
 }
 
-Matrix Dual::gram_slack(const Face& face, const Weights& weights) const {
-  const int size = static_cast<int>(face.gram.block.size());
-  Matrix slack(size, size);
-  const Coordinates coordinates(statement().vectors, face.gram.block);
-  std::map<int, std::vector<double>> partners;  // what each vector is multiplied with
-  for (std::size_t k = 0; k < rows_.size() && size > 0; ++k) {
-    for (const checker::Product& product : rows_[k].slack.products) {
-      const std::vector<double> right = coordinates.of(product.right);
-      for (const Term& term : product.left) {
-        const double factor = weights[k] * product.weight.get_d() * term.weight.get_d();
-        std::vector<double>& sum = partners.try_emplace(term.index, size).first->second;
-        for (int i = 0; i < size; ++i) {
-          sum[i] += factor * right[i];
-        }
-      }
+std::vector<FormProduct> Dual::terms_of_slack(const Weights& weights) const {
+  std::vector<FormProduct> terms;
+  for (std::size_t k = 0; k < rows_.size(); ++k) {
+    for (const auto& [weight, left, right] : rows_[k].products) {
+      if (weights[k] != 0) terms.push_back({-weights[k] * weight, left, right});
     }
   }
-  for (const auto& [vector, partner] : partners) {
-    for (int i = 0; i < size; ++i) {
-      const double own = coordinates.of(vector)[i];
-      for (int j = 0; j < size && own != 0; ++j) {
-        slack(i, j) -= own * partner[j];
-      }
-    }
-  }
-  sdp::detail::symmetrize(slack);
-  return slack;
+  return terms;
 }
 
 std::vector<Matrix> Dual::matrices(const Face& face, const Weights& weights) const {
-  std::vector<Matrix> result{gram_slack(face, weights)};
+  std::vector<Matrix> result{coordinates(face.gram.block).matrix_of(terms_of_slack(weights))};
   std::map<int, std::size_t> places;
   for (const auto& [inequality, kernel] : face.matrices) {
     places[inequality] = result.size();
@@ -210,11 +233,36 @@ std::vector<Matrix> Dual::matrices(const Face& face, const Weights& weights) con
       const int j = place_in(block, row.j);
       if (i >= 0 && j >= 0) {
         Matrix& matrix = result[places[row.inequality]];
-        matrix(i, j) = matrix(j, i) = weights[k];
+        matrix(i, j) = matrix(j, i) = weights[k] * row.size;
       }
     }
   }
   return result;
+}
+
+// An LMI's rows mostly have one unit, so only a thousandfold difference counts as another.
+bool Dual::add_to_kernel(Face& face, std::size_t matrix, std::vector<std::vector<double>> basis,
+                         double tolerance) const {
+  if (matrix == 0) {
+    for (std::vector<double>& vector : basis)
+      vector = coordinates(face.gram.block).on_block(vector);
+    return std::ranges::any_of(exact_units_, [&](const std::vector<Number>& units) {
+      return add_rational_span(face.gram, basis, units, tolerance);
+    });
+  }
+  auto& [inequality, kernel] = *std::next(face.matrices.begin(), static_cast<long>(matrix) - 1);
+  std::vector<double> roots;
+  for (const Row& row : rows_) {
+    if (row.inequality == inequality && row.i == row.j) roots.push_back(std::sqrt(row.size));
+  }
+  std::vector<Number> units;
+  for (int i = 0; i < std::ssize(roots); ++i) {
+    units.push_back(nearest_power(1000, roots[i] / roots[0]));
+    if (const int place = place_in(kernel.block, i); place >= 0) {
+      for (std::vector<double>& vector : basis) vector[place] *= roots[i];
+    }
+  }
+  return add_rational_span(kernel, std::move(basis), units, tolerance);
 }
 
 }  // namespace tightbound::pep::proofs

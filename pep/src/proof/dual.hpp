@@ -6,10 +6,11 @@
 // of linear equations on y. A face adds more: it says that some vectors are in the kernel of S, or
 // of an LMI's weights, and that some rows have no weight.
 
+#include <array>
 #include <map>
 #include <vector>
 
-#include "linalg/dense.hpp"
+#include "proof/coordinates.hpp"
 #include "proof/echelon.hpp"
 #include "proof/subspace.hpp"
 #include "proof/translation.hpp"
@@ -32,12 +33,12 @@ struct Row {
   /// is the antisymmetric part. For a measure, i is its index.
   int i = 0;
   int j = 0;
-  double size = 1;  // of its largest coefficient
+  std::vector<FormProduct> products{};  // those of the slack, in the Dual's forms
+  /// The unit of the slack. A weight times this has no unit, and is at most about 1.
+  double size = 1;
 };
 
 using Weights = std::vector<double>;
-
-using Matrix = sdp::detail::Matrix<double>;
 
 /// Whether the eigenvalues of a symmetric matrix exceed `margin`.
 [[nodiscard]] bool has_margin(Matrix matrix, double margin);
@@ -48,8 +49,13 @@ using Matrix = sdp::detail::Matrix<double>;
 
 class Dual {
  public:
-  /// Over the rows and LMIs of an optimal solution.
+  /// Over the rows and LMIs of an optimal solution, in the units that the model's numbers imply.
   explicit Dual(const detail::Solution& solution);
+  /// Changes to the units in which the solve's own proof has terms of size 1 in every direction.
+  /// They follow a method whose steps shrink or grow by orders of magnitude. But they magnify the
+  /// rows whose weight is noise, so the model's come first, unless the value is lost in them.
+  void use_proof_units();
+  [[nodiscard]] bool has_proof_units() const { return has_proof_units_; }
 
   [[nodiscard]] const checker::Statement& statement() const { return translation_.statement(); }
   [[nodiscard]] const std::vector<Inequality>& inequalities() const { return inequalities_; }
@@ -60,10 +66,15 @@ class Dual {
   [[nodiscard]] const Face& solved_face() const { return face_; }
   [[nodiscard]] const Weights& solved_weights() const { return weights_; }
   [[nodiscard]] double value() const { return value_; }
-  /// What errors in the value are relative to.
-  [[nodiscard]] double scale() const { return scale_; }
   /// How far the value may be from the best bound.
-  [[nodiscard]] double value_error() const { return value_error_; }
+  [[nodiscard]] double error() const { return error_; }
+  [[nodiscard]] bool is_zero() const { return error_ >= std::abs(value_); }
+  /// The unit of bounds: the value's size, unless that is lost among the constants that make it.
+  [[nodiscard]] double scale() const { return scale_; }
+  /// Whether a bound, from a search of the usual accuracy, is the value.
+  [[nodiscard]] bool is_best(double bound) const;
+  /// The unit of a free vector.
+  [[nodiscard]] double length(int vector) const { return lengths_[vector]; }
 
   [[nodiscard]] std::vector<Equation> equations(const Face& face) const;
   /// Leaves out the rows to which the signs in the equations alone give no weight.
@@ -72,26 +83,52 @@ class Dual {
   [[nodiscard]] std::vector<double> room(const Weights& weights) const;
   /// The bound that weights give.
   [[nodiscard]] double bound(const Weights& weights) const;
-  /// The matrices that must be PSD, on their blocks: first S, then each LMI's weights.
+  /// The matrices that must be PSD, on their blocks and without units: first S, then each LMI's
+  /// weights.
   [[nodiscard]] std::vector<Matrix> matrices(const Face& face, const Weights& weights) const;
+
+  /// Adds evident fractions for the span of `basis` to the kernel of one of those, if there are
+  /// any.
+  [[nodiscard]] bool add_to_kernel(Face& face, std::size_t matrix,
+                                   std::vector<std::vector<double>> basis, double tolerance) const;
+
+  /// Those of S. The result lives until the call for another block.
+  [[nodiscard]] const Coordinates& coordinates(const std::vector<int>& block) const;
+  /// On the solved face, with the terms of each diagonal entry of S adding up to 1 in size.
+  [[nodiscard]] Coordinates equilibrated(const Weights& weights) const;
+  [[nodiscard]] std::vector<FormProduct> terms_of_slack(const Weights& weights) const;
 
  private:
   void add_reduction(const detail::Reduction& reduction, int leaves);
   void add_rows(Inequality inequality, const std::vector<double>& weights);
   void add_row(Row row, double weight);
+  void list_forms();
   void add_kernel_equations(const Face& face, std::vector<Equation>& equations) const;
-  [[nodiscard]] Matrix gram_slack(const Face& face, const Weights& weights) const;
+
+  // These are in units.cpp.
+  void find_exact_units(const detail::Statement& model);
+  void use_model_units();
+  void finish_sizes(std::map<int, double> flows);
+  [[nodiscard]] static double size_of_products(const Row& row, const Coordinates& at);
 
   Translation translation_;
   mutable Elimination expansions_;
   std::vector<Inequality> inequalities_;
   std::vector<Row> rows_;
+  std::vector<Combination> forms_;  // the distinct factors of the rows' products
   std::vector<int> pinned_scalars_;
   Face face_;
   Weights weights_;
   double value_;
-  double scale_;
-  double value_error_;
+  double error_;
+  double constant_terms_ = 0;  // the sizes of the terms of the solve's bound, added up
+  double scale_ = 1;
+  /// Of the free vectors: as the classes imply them, as the method's steps do, and the powers of
+  /// ten nearest to the latter.
+  std::array<std::vector<Number>, 3> exact_units_;
+  std::vector<double> lengths_;
+  bool has_proof_units_ = false;
+  mutable std::map<std::vector<int>, Coordinates> coordinates_;
 };
 
 }  // namespace tightbound::pep::proofs

@@ -48,12 +48,13 @@ class Echelon : public Elimination {
   Echelon(const std::vector<Equation>& equations, const std::vector<double>& room)
       : Elimination(room.size() + 1, [room](const Term& t) {
           return t.index < std::ssize(room) ? std::abs(t.weight.get_d()) * room[t.index] : -1;
-        }) {
+        }),
+ one_(static_cast<int>(room.size())) {
     std::vector<int> order(equations.size());
     std::iota(order.begin(), order.end(), 0);
     std::ranges::stable_sort(order, {}, [&](int k) { return equations[k].terms.size(); });
     for (const int k : order) {
-      const Combination constant{{static_cast<int>(room.size()), -equations[k].rhs}};
+      const Combination constant{{one_, -equations[k].rhs}};
       if (add(equations[k].terms + constant)) independent.push_back(k);
     }
   }
@@ -65,7 +66,20 @@ class Echelon : public Elimination {
     point.pop_back();
   }
 
+  /// The equation between a variable that was solved for and the parameters.
+  [[nodiscard]] Equation equation_for(int variable) {
+    Equation equation{Combination{{variable, 1}} - value(variable), 0};
+    if (equation.terms.back().index == one_) {
+      equation.rhs = -equation.terms.back().weight;
+      equation.terms.pop_back();
+    }
+    return equation;
+  }
+
   std::vector<int> independent;  ///< the places of a largest independent set of the equations
+
+ private:
+  int one_;
 };
 
 /// Its values are the expansions of a statement's vectors in the free ones, made on demand.

@@ -54,6 +54,7 @@ std::vector<Equation> Dual::equations(const Face& face) const {
   EquationSet scalars;
   std::map<int, EquationSet> products;  // of each LMI's weights with its kernel
   for (int k = 0; k < std::ssize(rows_); ++k) {
+    poll(reading_phase);
     const Row& row = rows_[k];
     if (!face.uses[k]) {
       continue;
@@ -88,6 +89,7 @@ std::vector<Equation> Dual::equations(const Face& face) const {
 void Dual::drop_weightless_rows(Face& face) const {
   const std::vector<Equation> all = equations(face);
   for (bool has_dropped = true; has_dropped;) {
+    poll(reading_phase);
     has_dropped = false;
     for (const Equation& equation : all) {
       int signs = equation.rhs == 0 ? 0 : 3;  // 1 if a term can be positive, and 2 if negative
@@ -116,6 +118,7 @@ void Dual::add_kernel_equations(const Face& face, std::vector<Equation>& equatio
       used_rows.push_back(k);
     }
   }
+  std::size_t visits = 0;
   std::vector<bool> is_implied(vectors.size());
   std::vector<Number> values(vectors.size());  // of each vector, as a linear form at v
   for (std::size_t place = 0; place < face.gram.vectors.size(); ++place) {
@@ -150,6 +153,7 @@ void Dual::add_kernel_equations(const Face& face, std::vector<Equation>& equatio
         }
       };
       for (const int k : used_rows) {
+        if (++visits % 64 == 0) poll(reading_phase);
         for (const checker::Product& product : rows_[k].slack.products) {
           if (touches(product.left, values) || touches(product.right, values)) {
             add(k, product.weight, product.left, product.right);

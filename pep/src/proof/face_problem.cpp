@@ -10,28 +10,24 @@ namespace {
 constexpr int most_extended_rows = 400;
 constexpr std::string_view search_phase = "searching among proofs";
 
-// The SDP whose multipliers are the weights on a face. It has a free variable for each independent
-// equation and a block for each matrix, and the form of row k is minus its slack, less the
-// constant.
+// The SDP whose multipliers are the weights on a face, each times its row's size. It has a free
+// variable for each independent equation and a block for each matrix, and the form of row k is
+// minus its slack, less the constant.
 class FaceProblem {
  public:
   FaceProblem(const Dual& dual, const Face& face)
-      : forms(dual.rows().size()), coordinates_(dual.statement().vectors, face.gram.block) {
-    const std::vector<Equation> equations = dual.equations(face);
-    const Echelon echelon(equations, dual.room(dual.solved_weights()));
-    is_consistent = echelon.is_consistent();
-    for (const int place : echelon.independent) {
-      add_equation(equations[place]);
-    }
+      : forms(dual.rows().size()), coordinates_(dual.coordinates(face.gram.block)) {
+    add_equations(dual, face);
     blocks.push_back(add_block(face.gram));
     std::map<int, int> block_of;
     for (const auto& [inequality, kernel] : face.matrices) {
       blocks.push_back(block_of[inequality] = add_block(kernel));
     }
     for (std::size_t k = 0; k < forms.size(); ++k) {
+      poll(search_phase);
       const Row& row = dual.rows()[k];
       if (face.uses[k] && blocks[0] >= 0) {
-        add_products(row.slack, forms[k]);
+        add_products(row, forms[k]);
       }
       if (face.uses[k] && row.weight == Row::Weight::matrix_entry) {
         const std::vector<int>& block = face.matrices.at(row.inequality).block;
@@ -48,34 +44,54 @@ class FaceProblem {
   std::vector<sdp::Form> forms;
   sdp::Form objective;
   std::vector<int> blocks;  // in the order of Dual::matrices; -1 for an empty one
-  bool is_consistent;
+  bool is_consistent = true;
 
  private:
   int add_block(const Kernel& kernel) {
     return kernel.block.empty() ? -1 : problem.add_block(static_cast<int>(kernel.block.size()));
   }
 
-  void add_equation(const Equation& equation) {
-    Number largest;
-    for (const Term& term : equation.terms) {
-      largest = std::max(largest, Number(abs(term.weight)));
+  // In a proof's own units two equations can be the same but for tiny terms, as are those for the
+  // values at two points that are close. Solved for their largest terms, they are far apart.
+  void add_equations(const Dual& dual, const Face& face) {
+    const std::vector<Equation> equations = dual.equations(face);
+    std::vector<double> room = dual.room(dual.solved_weights());
+    const int rows = static_cast<int>(room.size());
+    for (int k = 0; k < rows && dual.has_proof_units(); ++k) room[k] = 1 / dual.rows()[k].size;
+    Echelon echelon(equations, room);
+    is_consistent = echelon.is_consistent();
+    if (!dual.has_proof_units()) {
+      for (const int place : echelon.independent) add_equation(equations[place], dual.rows());
+      return;
     }
-    const auto scaled = [&](const Number& x) { return Number(x / largest).get_d(); };
-    const int variable = problem.add_variable();
-    for (const Term& term : equation.terms) {
-      forms[term.index].variables.push_back({variable, scaled(term.weight)});
-    }
-    if (equation.rhs != 0) {
-      objective.variables.push_back({variable, scaled(equation.rhs)});
+    for (int k = 0; k < rows; ++k) {
+      if (!echelon.is_parameter(k)) add_equation(echelon.equation_for(k), dual.rows());
     }
   }
 
+  void add_equation(const Equation& equation, const std::vector<Row>& rows) {
+    const auto entry = [&](const Term& term) {
+      return term.weight.get_d() / rows[term.index].size;
+    };
+    double largest = 0;
+    for (const Term& term : equation.terms) largest = std::max(largest, std::abs(entry(term)));
+    if (!std::isnormal(largest)) return;  // beyond doubles; the rounding still meets it exactly
+    const int variable = problem.add_variable();
+    for (const Term& term : equation.terms) {
+      forms[term.index].variables.push_back({variable, entry(term) / largest});
+    }
+    if (equation.rhs != 0) {
+      objective.variables.push_back({variable, equation.rhs.get_d() / largest});
+    }
+    poll(search_phase);
+  }
+
   // The index in the dictionary and a factor, which is zero for the zero vector.
-  std::pair<int, double> dictionary_entry(const Combination& terms) {
-    const std::vector<double> dense = coordinates_.of(terms);
+  std::pair<int, double> dictionary_entry(int form) {
+    const double* dense = coordinates_.of_form(form);
     std::vector<std::pair<int, double>> key;
     double sign = 0;
-    for (int i = 0; i < std::ssize(dense); ++i) {
+    for (int i = 0; i < coordinates_.size(); ++i) {
       if (dense[i] != 0) {
         sign = sign != 0 ? sign : std::copysign(1.0, dense[i]);
         key.emplace_back(i, sign * dense[i]);
@@ -96,25 +112,30 @@ class FaceProblem {
     return {place->second, sign};
   }
 
-  void add_products(const Expression& slack, sdp::Form& form) {
-    for (const checker::Product& product : slack.products) {
+  void add_products(const Row& row, sdp::Form& form) {
+    for (const FormProduct& product : row.products) {
       const auto [left, left_factor] = dictionary_entry(product.left);
       const auto [right, right_factor] = dictionary_entry(product.right);
-      const double weight = -product.weight.get_d() * left_factor * right_factor;
+      const double weight = -product.weight / row.size * left_factor * right_factor;
       if (weight != 0) {
         form.products.push_back({blocks[0], left, right, weight});
       }
     }
   }
 
-  Coordinates coordinates_;
+  const Coordinates& coordinates_;
   std::map<std::vector<std::pair<int, double>>, int> dictionary_;
 };
 
-Weights weights_of(const sdp::Result& result, const std::vector<int>& row_of) {
+// A row's share of the bound, for each unit of its multiplier and in the bound's scale.
+double cost_of(const Dual& dual, const Row& row, double constant) {
+  return constant / row.size / dual.scale();
+}
+
+Weights weights_of(const Dual& dual, const sdp::Result& result, const std::vector<int>& row_of) {
   Weights weights;
-  for (const int row : row_of) {
-    weights.push_back(row < 0 ? 0 : result.multipliers[row]);
+  for (std::size_t k = 0; k < row_of.size(); ++k) {
+    weights.push_back(row_of[k] < 0 ? 0 : result.multipliers[row_of[k]] / dual.rows()[k].size);
   }
   return weights;
 }
@@ -148,8 +169,8 @@ std::optional<Weights> best_weights(const Dual& dual, const Face& face, Runtime&
   std::vector<int> row_of(face.uses.size(), -1);
   for (std::size_t k = 0; k < row_of.size(); ++k) {
     const Row& row = dual.rows()[k];
-    const auto constant = row.slack.constant.get_d();
-    const double penalty = penalties.empty() ? 0 : penalties[k];
+    const double constant = cost_of(dual, row, row.slack.constant.get_d());
+    const double penalty = penalties.empty() ? 0 : cost_of(dual, row, penalties[k]);
     if (!face.uses[k]) {
       continue;
     }
@@ -170,7 +191,7 @@ std::optional<Weights> best_weights(const Dual& dual, const Face& face, Runtime&
   if (!result || !(std::max(result->dimacs[2], result->dimacs[3]) < 1e-6)) {
     return std::nullopt;
   }
-  return weights_of(*result, row_of);
+  return weights_of(dual, *result, row_of);
 }
 
 // The dual of: maximise m such that every nonnegative weight and eigenvalue is at least m, m <= 1,
@@ -181,7 +202,7 @@ std::optional<Centre> find_centre(const Dual& dual, const Face& face, Runtime& r
   FaceProblem sdp(dual, face);
   const int homogenizer = sdp.problem.add_variable(sdp::Domain::nonnegative);
   const int cap = sdp.problem.add_variable(sdp::Domain::nonnegative);
-  sdp.objective.variables.push_back({homogenizer, -(dual.value() + dual.scale())});
+  sdp.objective.variables.push_back({homogenizer, -(dual.value() / dual.scale() + 1)});
   sdp.objective.variables.push_back({cap, -1});
   sdp::Form total{.variables = {{cap, 1}}};
   std::vector<int> row_of(face.uses.size(), -1);
@@ -192,7 +213,8 @@ std::optional<Centre> find_centre(const Dual& dual, const Face& face, Runtime& r
       continue;
     }
     if (row.slack.constant != 0) {
-      sdp.forms[k].variables.push_back({homogenizer, -row.slack.constant.get_d()});
+      sdp.forms[k].variables.push_back(
+          {homogenizer, -cost_of(dual, row, row.slack.constant.get_d())});
     }
     if (row.weight == Row::Weight::nonnegative) {
       slack_of[k] = sdp.problem.add_variable(sdp::Domain::nonnegative);
@@ -218,7 +240,7 @@ std::optional<Centre> find_centre(const Dual& dual, const Face& face, Runtime& r
   if (!result) {
     return std::nullopt;
   }
-  Centre centre{weights_of(*result, row_of), -result->multipliers[total_row]};
+  Centre centre{weights_of(dual, *result, row_of), -result->multipliers[total_row]};
   centre.was_cut_short = result->status == Status::interrupted;
   for (const int slack : slack_of) {
     centre.slacks.push_back(slack < 0 ? 0 : result->variables[slack]);

@@ -23,7 +23,8 @@ namespace tightbound::pep::proofs {
 /// best.
 struct Centre {
   Weights weights;
-  /// The least of the nonnegative weights and of the matrices' eigenvalues.
+  /// The least of the nonnegative weights times their rows' sizes, and of the matrices'
+  /// eigenvalues.
   double margin = 0;
   /// Where the margin is zero, these expose the boundary that holds every proof: the rows with a
   /// positive slack have no weight, and the range of each matrix is in the kernel of its dual.

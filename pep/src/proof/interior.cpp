@@ -15,6 +15,13 @@ namespace {
 // What a bound may lose, relative to the value: without a second thought, and at the very most.
 constexpr double good_loss = 5e-7;
 constexpr double most_loss = 1e-3;
+// No share of the centre is tried that loses less, or that doubles would not show.
+constexpr double negligible_loss = 0x1p-24;
+constexpr double least_share = 0x1p-52;
+// Weights that are solved for again are to err by far less than a share of the margin.
+constexpr double refined_tolerance = 1e-11;
+// A value that cannot be told from zero has no size to be relative to, but the model's scale has.
+constexpr double most_loss_of_zero = 1e-6;
 
 // Exact weights that satisfy a face's equations, and their images in floating point.
 struct Completed {
@@ -46,7 +53,7 @@ std::optional<Argument> mixture(const Dual& dual, const Face& face, const Comple
   const double least = share * margin / 4;
   for (std::size_t k = 0; k < face.uses.size(); ++k) {
     if (face.uses[k] && dual.rows()[k].weight == Row::Weight::nonnegative &&
-        mix(best.weights[k], centre.weights[k]) < least) {
+        mix(best.weights[k], centre.weights[k]) * dual.rows()[k].size < least) {
       return std::nullopt;
     }
   }
@@ -60,61 +67,83 @@ std::optional<Argument> mixture(const Dual& dual, const Face& face, const Comple
   for (std::size_t k = 0; k < face.uses.size(); ++k) {
     weights[k] += Number(share) * (centre.exact[k] - best.exact[k]);
   }
-  std::optional<Squares> squares = rounded_squares(dual, weights, face.gram.block, least);
+  std::optional<Squares> squares = rounded_squares(
+      dual, weights, face.gram.block, least * dual.coordinates(face.gram.block).margin_share());
   if (!squares) return std::nullopt;
   return Argument{std::move(weights), face.gram, std::move(*squares)};
 }
 
-// The mixture with the least share of the centre, down to one whose loss no longer matters.
-std::optional<Argument> least_mixture(const Dual& dual, const Face& face,
-                                      const std::vector<Equation>& equations,
-                                      const Weights& weights, const Centre& centre) {
-  const Echelon echelon(equations, dual.room(weights));
-  const Completed best = completed(dual, face, echelon, weights);
-  const Completed inner = completed(dual, face, echelon, centre.weights);
-  for (int exponent = -24; exponent <= 0; ++exponent) {
-    const double share = std::ldexp(1.0, exponent);
-    if (best.bound + share * (inner.bound - best.bound) > dual.value() + most_loss * dual.scale()) {
-      break;
-    }
-    if (auto argument = mixture(dual, face, best, inner, share, centre.margin)) {
-      return argument;
-    }
-  }
-  return std::nullopt;
-}
+// The best argument so far, and the bounds that it is held to.
+class Rounding {
+ public:
+  explicit Rounding(const Dual& dual)
+      : size_(dual.is_zero() ? dual.error() : std::abs(dual.value())),
+        good_(dual.value() + (dual.is_zero() ? size_ : good_loss * size_)),
+        ceiling_(dual.value() + std::max(dual.error(), dual.is_zero()
+                                                           ? most_loss_of_zero * dual.scale()
+                                                           : most_loss * size_)) {}
 
-}  // namespace
-
-std::optional<Argument> interior_argument(const Dual& dual, Runtime& runtime, std::string& reason) {
-  Face face = dual.solved_face();
-  const std::optional<Centre> centre = reduce_to_interior(dual, face, runtime);
-  if (!centre) {
-    reason =
-        "every proof of this model lies on the boundary of the cone, where no rounding is safe, "
-        "and no exact description of that boundary was found";
-    return std::nullopt;
+  // Returns whether the proofs have an interior in the Dual's present units.
+  bool attempt(const Dual& dual, Runtime& runtime) {
+    Face face = dual.solved_face();
+    const std::optional<Centre> centre = reduce_to_interior(dual, face, runtime);
+    if (!centre) return false;
+    const std::vector<Equation> equations = dual.equations(face);
+    mix(dual, face, equations, dual.solved_weights(), *centre);
+    if (is_good()) return true;
+    if (const std::optional<Weights> weights =
+            best_weights(dual, face, runtime, refined_tolerance)) {
+      mix(dual, face, equations, *weights, *centre);
+    }
+    return true;
   }
-  const std::vector<Equation> equations = dual.equations(face);
-  const auto loss = [&](const std::optional<Argument>& argument) {
-    return argument ? (exact_bound(dual, argument->weights).get_d() - dual.value()) / dual.scale()
-                    : INFINITY;
-  };
-  std::optional<Argument> argument =
-      least_mixture(dual, face, equations, dual.solved_weights(), *centre);
-  if (loss(argument) > good_loss) {
-    if (const std::optional<Weights> weights = best_weights(dual, face, runtime, 1e-11)) {
-      std::optional<Argument> refined = least_mixture(dual, face, equations, *weights, *centre);
-      if (loss(refined) < loss(argument)) {
-        argument = std::move(refined);
+
+  [[nodiscard]] bool is_good() const { return argument && ceiling_ <= good_; }
+
+  std::optional<Argument> argument;
+
+ private:
+  // Takes the mixture with the least share of the centre, if it is below the ceiling.
+  void mix(const Dual& dual, const Face& face, const std::vector<Equation>& equations,
+           const Weights& weights, const Centre& centre) {
+    const Echelon echelon(equations, dual.room(weights));
+    const Completed best = completed(dual, face, echelon, weights);
+    const Completed inner = completed(dual, face, echelon, centre.weights);
+    const double first = negligible_loss * (inner.bound == best.bound ? 1 : size_ / dual.scale());
+    for (int exponent = std::lround(std::log2(std::max(first, least_share))); exponent <= 0;
+         ++exponent) {
+      const double share = std::ldexp(1.0, exponent);
+      const double bound = best.bound + share * (inner.bound - best.bound);
+      if (!(bound <= ceiling_)) return;
+      if (auto mixed = mixture(dual, face, best, inner, share, centre.margin)) {
+        argument = std::move(mixed);
+        ceiling_ = bound;
+        return;
       }
     }
   }
-  if (!argument) {
-    reason = fmt::format("the multipliers are too inaccurate to round within {:g}% of the value",
-                         100 * most_loss);
+
+  double size_;
+  double good_;
+  double ceiling_;
+};
+
+}  // namespace
+
+std::optional<Argument> interior_argument(Dual& dual, Runtime& runtime, std::string& reason) {
+  Rounding rounding(dual);
+  bool has_interior = rounding.attempt(dual, runtime);
+  if (!rounding.is_good() && !dual.has_proof_units()) {
+    dual.use_proof_units();
+    has_interior = rounding.attempt(dual, runtime) || has_interior;
   }
-  return argument;
+  reason =
+      has_interior
+          ? fmt::format("the multipliers are too inaccurate to round within {:g}% of the value",
+                        100 * most_loss)
+          : "every proof of this model lies on the boundary of the cone, where no rounding is "
+            "safe, and no exact description of that boundary was found";
+  return std::move(rounding.argument);
 }
 
 }  // namespace tightbound::pep::proofs

@@ -45,6 +45,13 @@ std::optional<Number> evident_fraction(double x, double tolerance) {
   return denominator * denominator * tolerance < 0.05 ? std::optional(fraction) : std::nullopt;
 }
 
+Number nearest_power(int base, double x) {
+  const long exponent = x > 0 && std::isfinite(x) ? std::lround(std::log(x) / std::log(base)) : 0;
+  mpz_class power;
+  mpz_ui_pow_ui(power.get_mpz_t(), base, std::abs(exponent));
+  return exponent < 0 ? Number(1, power) : Number(power);
+}
+
 bool is_short(const Number& x, std::size_t digits) {
   return mpz_sizeinbase(x.get_num_mpz_t(), 10) + mpz_sizeinbase(x.get_den_mpz_t(), 10) <= digits;
 }

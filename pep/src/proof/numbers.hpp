@@ -21,6 +21,7 @@ using detail::Residue;
 using sdp::detail::poll;
 using sdp::detail::Runtime;
 
+constexpr std::string_view reading_phase = "reading the model for a proof";
 constexpr std::string_view rounding_phase = "rounding a proof";
 
 [[nodiscard]] inline Number to_number(const Rational& x) { return Number(x.gmp()); }
@@ -31,6 +32,8 @@ constexpr std::string_view rounding_phase = "rounding a proof";
 [[nodiscard]] Number simplest_near(double x, double tolerance);
 /// The same, unless its denominator is so large that some such fraction was bound to be near.
 [[nodiscard]] std::optional<Number> evident_fraction(double x, double tolerance);
+/// The power of `base` that is nearest to x in ratio; 1 unless x is a positive number.
+[[nodiscard]] Number nearest_power(int base, double x);
 /// Whether its numerator and denominator together have at most `digits` digits.
 [[nodiscard]] bool is_short(const Number& x, std::size_t digits);
 /// The least decimal of 10 significant digits that is at least x.

@@ -36,7 +36,7 @@ class ProofWriter {
         notation_(statement_, [this](const Number& x) { return number(x); }) {}
 
   Proof write() {
-    const Number bound = exact_bound(dual_, argument_.weights);
+    const Number bound = argument_.claim.value_or(exact_bound(dual_, argument_.weights));
     proof_.bound = to_rational(bound).to_double();
     proof_.exact = outline_.is_exact = argument_.is_tight;
     add_setting();
@@ -51,13 +51,15 @@ class ProofWriter {
     const std::vector<std::vector<Number>> weights =
         weights_by_inequality(dual_, argument_.weights);
     for (std::size_t k = 0; k < weights.size(); ++k) {
+      poll(rounding_phase);
       if (!weights[k].empty()) {
         add_term(dual_.inequalities()[k], weights[k]);
       }
     }
     for (const checker::Square& square : argument_.squares) {
-      Combination vector = argument_.kernel.lift(square.vector);
-      std::erase_if(vector, [&](const Term& t) { return !proof_.exact && abs(t.weight) < 1e-8; });
+      poll(rounding_phase);
+      const Combination vector =
+          proof_.exact ? argument_.kernel.lift(square.vector) : square.vector;
       proof_.squares.push_back(notation_.expression(square.weight * checker::norm2(vector)));
     }
     outline_.squares = proof_.squares;

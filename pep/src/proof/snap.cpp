@@ -20,7 +20,6 @@ std::optional<Face> face_of_kernels(const Dual& dual, const Sketch& sketch, doub
   for (std::size_t k = 0; k < sketch.weights.size(); ++k) {
     largest = std::max(largest, std::abs(sketch.weights[k]) * dual.rows()[k].size);
   }
-  auto lmi = face.matrices.begin();
   for (std::size_t k = 0; k < matrices.size(); ++k) {
     std::vector<std::vector<double>> basis;
     const std::vector<double> values = diagonalize(matrices[k]);
@@ -28,7 +27,7 @@ std::optional<Face> face_of_kernels(const Dual& dual, const Sketch& sketch, doub
          ++e) {
       basis.emplace_back(matrices[k].column(e), matrices[k].column(e) + values.size());
     }
-    if (!add_rational_span(k == 0 ? face.gram : (lmi++)->second, std::move(basis), tolerance)) {
+    if (!dual.add_to_kernel(face, k, std::move(basis), tolerance)) {
       return std::nullopt;
     }
   }
@@ -63,8 +62,7 @@ bool is_best_everywhere(const Dual& dual, const Face& face, const Echelon& echel
   echelon.complete(first);
   echelon.complete(second);
   const Number bound = exact_bound(dual, first);
-  return bound == exact_bound(dual, second) &&
-         std::abs(bound.get_d() - dual.value()) <= dual.value_error();
+  return bound == exact_bound(dual, second) && dual.is_best(bound.get_d());
 }
 
 std::optional<Argument> snap_on(const Dual& dual, const Face& face, const Weights& sketch) {
@@ -76,6 +74,7 @@ std::optional<Argument> snap_on(const Dual& dual, const Face& face, const Weight
   for (const double tolerance : {1e-1, 1e-2, 1e-3, 1e-5, 1e-7}) {
     std::vector<Number> weights(sketch.size());
     for (std::size_t k = 0; k < sketch.size(); ++k) {
+      poll(rounding_phase);
       const bool is_free = dual.rows()[k].weight == Row::Weight::free;
       if (face.uses[k]) {
         weights[k] = simplest_near(sketch[k], tolerance * room[k] * (is_free ? 0.1 : 1));

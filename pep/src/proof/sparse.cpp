@@ -27,7 +27,7 @@ double largest_weight(const Dual& dual, const Weights& weights) {
 // Solves on the sketch's face, and returns whether the best bound is still reached.
 bool settle(const Dual& dual, Sketch& sketch, Runtime& runtime) {
   const std::optional<Weights> weights = best_weights(dual, sketch.face, runtime, search_tolerance);
-  if (!weights || std::abs(dual.bound(*weights) - dual.value()) > dual.value_error()) {
+  if (!weights || !dual.is_best(dual.bound(*weights))) {
     return false;
   }
   sketch.weights = *weights;

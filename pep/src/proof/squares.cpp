@@ -94,7 +94,8 @@ std::optional<Squares> exact_squares(const Dual& dual, const std::vector<Number>
 
 // The pivot is the first diagonal entry that is not far below the largest, which is stable and
 // keeps the model's order.
-Squares approximate_squares(Matrix matrix, const std::vector<int>& block, double noise) {
+Squares approximate_squares(Matrix matrix, const std::vector<int>& block,
+                            const std::vector<double>& lengths, double noise) {
   Squares squares;
   while (true) {
     poll(rounding_phase);
@@ -110,10 +111,12 @@ Squares approximate_squares(Matrix matrix, const std::vector<int>& block, double
       ++pivot;
     }
     const std::vector<double> row(matrix.column(pivot), matrix.column(pivot) + matrix.rows());
-    checker::Square square{Number(row[pivot]), {{block[pivot], 1}}};
+    checker::Square square{Number(row[pivot] / lengths[pivot] / lengths[pivot]),
+                           {{block[pivot], 1}}};
     for (int i = 0; i < matrix.rows(); ++i) {
       if (i != pivot && std::abs(row[i]) > noise / 100) {
-        square.vector.push_back({block[i], Number(row[i] / row[pivot])});
+        square.vector.push_back(
+            {block[i], Number(row[i] / row[pivot] * lengths[pivot] / lengths[i])});
       }
       for (int j = 0; j < matrix.rows(); ++j) {
         matrix(j, i) -= row[i] * row[j] / row[pivot];

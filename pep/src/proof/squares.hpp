@@ -23,8 +23,9 @@ using Squares = std::vector<checker::Square>;
                                                    const std::vector<Number>& weights,
                                                    const std::vector<int>& block);
 
-/// The same in floating point, leaving out what is below `noise` on the diagonal.
+/// The same in floating point, for S in coordinates where the block's vectors have these lengths.
+/// It leaves out what is below `noise` there.
 [[nodiscard]] Squares approximate_squares(Matrix matrix, const std::vector<int>& block,
-                                          double noise);
+                                          const std::vector<double>& lengths, double noise);
 
 }  // namespace tightbound::pep::proofs

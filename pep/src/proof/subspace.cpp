@@ -50,7 +50,11 @@ Combination Kernel::lift(const Combination& form) const {
 
 // The reduced row echelon form of a subspace is unique once the pivots are chosen, so it is
 // rational if the subspace is.
-bool add_rational_span(Kernel& kernel, std::vector<std::vector<double>> basis, double tolerance) {
+bool add_rational_span(Kernel& kernel, std::vector<std::vector<double>> basis,
+                       const std::vector<Number>& units, double tolerance) {
+  for (std::size_t i = 0; i < kernel.block.size(); ++i) {
+    for (std::vector<double>& vector : basis) vector[i] /= units[kernel.block[i]].get_d();
+  }
   std::vector<std::size_t> pivots;
   for (std::vector<double>& vector : basis) {
     const auto largest = std::ranges::max_element(vector, {}, [](double x) { return std::abs(x); });
@@ -73,7 +77,8 @@ bool add_rational_span(Kernel& kernel, std::vector<std::vector<double>> basis, d
         return false;
       }
       if (i != pivots[k] && *entry != 0) {
-        vector.push_back({kernel.block[i], *entry});
+        const int v = kernel.block[i];
+        vector.push_back({v, *entry * units[v] / units[vector[0].index]});
       }
     }
   }
@@ -81,29 +86,6 @@ bool add_rational_span(Kernel& kernel, std::vector<std::vector<double>> basis, d
     kernel.add(vector[0].index, vector);
   }
   return true;
-}
-
-Coordinates::Coordinates(const std::vector<checker::Vector>& vectors, const std::vector<int>& block)
-    : size_(block.size()) {
-  for (int v = 0; v < std::ssize(vectors); ++v) {
-    rows_.push_back(of(vectors[v].equals.value_or(Combination{})));
-    if (const int place = place_in(block, v); place >= 0) {
-      rows_.back()[place] = 1;
-    }
-  }
-}
-
-std::vector<double> Coordinates::of(const Combination& terms) const {
-  std::vector<double> sum(size_);
-  for (const Term& term : terms) {
-    const double weight = term.weight.get_d();
-    for (std::size_t k = 0; k < size_; ++k) {
-      const double addend = weight * rows_[term.index][k];
-      sum[k] += addend;
-      sum[k] = std::abs(sum[k]) > 1e-15 * std::abs(addend) ? sum[k] : 0;  // a cancellation
-    }
-  }
-  return sum;
 }
 
 }  // namespace tightbound::pep::proofs

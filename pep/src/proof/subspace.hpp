@@ -19,22 +19,10 @@ struct Kernel {
   [[nodiscard]] Combination lift(const Combination& form) const;
 };
 
-/// Adds the span of orthonormal vectors on the kernel's block, if it has a basis of evident
-/// fractions at that tolerance. Returns whether it has.
+/// Adds the span of vectors on the kernel's block, if it has a basis whose entries are evident
+/// fractions of their units, at that tolerance. Returns whether it has.
 [[nodiscard]] bool add_rational_span(Kernel& kernel, std::vector<std::vector<double>> basis,
-                                     double tolerance);
-
-/// Each vector's coordinates on a block of free vectors, where the others count as zero.
-class Coordinates {
- public:
-  Coordinates(const std::vector<checker::Vector>& vectors, const std::vector<int>& block);
-  [[nodiscard]] const std::vector<double>& of(int vector) const { return rows_[vector]; }
-  [[nodiscard]] std::vector<double> of(const Combination& terms) const;
-
- private:
-  std::size_t size_;
-  std::vector<std::vector<double>> rows_;
-};
+                                     const std::vector<Number>& units, double tolerance);
 
 /// The place of an index in a sorted list, or -1.
 [[nodiscard]] int place_in(const std::vector<int>& sorted, int index);
