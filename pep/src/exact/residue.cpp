@@ -19,7 +19,9 @@ Residue::Residue(const Rational& value) {
   }
 }
 
-Residue Residue::random(std::uint64_t seed) { return from_integer(scramble(seed)); }
+// One round commutes with doubling for about one seed in a hundred, which would make one leaf twice
+// another. The second round's offset breaks that.
+Residue Residue::random(std::uint64_t seed) { return from_integer(scramble(scramble(seed))); }
 
 Residue Residue::power(std::uint64_t exponent) const {
   Residue result = one();
