@@ -36,10 +36,23 @@ void audit_cone(const Matrix<double>& a, const std::vector<double>& diagonal, in
 
 }  // namespace
 
-Auditor::Auditor(const Problem& problem, const Program& program, const Equilibration& scaling)
-    : problem_(problem), program_(program), scaling_(scaling), blocks_(rows_by_block(program)) {}
+double Audit::worst_dimacs() const {
+  double worst = 0;
+  for (const double error : dimacs) raise_to(worst, std::abs(error));
+  return worst;
+}
 
-Audit Auditor::audit(Point& point) {
+Auditor::Auditor(const Problem& problem, const std::optional<Units>& units)
+    : problem_(problem),
+      program_(to_program(problem)),
+      scaling_(units ? equilibrate(program_, *units) : equilibrate(program_)),
+      blocks_(rows_by_block(program_)) {}
+
+double Auditor::value(double scaled) const {
+  return (problem_.goal() == Goal::maximize ? -1 : 1) * scaling_.value(scaled) + 0.0;
+}
+
+Audit Auditor::audit(Point& point) const {
   Audit audit;
   std::vector<double> values(program_.rows.size(), 0);
   double largest_cost = audit_variables(point, audit);
@@ -112,7 +125,7 @@ double Auditor::audit_variables(const Point& point, Audit& audit) const {
 }
 
 /// Returns the largest entry of the objective's matrix in the caller's units.
-double Auditor::audit_block(int b, Point& point, std::vector<double>& values, Audit& audit) {
+double Auditor::audit_block(int b, Point& point, std::vector<double>& values, Audit& audit) const {
   BlockOperator<double> block(blocks_[b]);
   const std::vector<double>& diagonal = scaling_.coordinates[b];
   audit.primal_value += block.apply(point.blocks[b], values);
@@ -139,8 +152,8 @@ void Auditor::export_point(Point point, const Audit& audit, Claim claim, Result&
   const double primal = units / scaling_.rhs;
   const double dual = units / scaling_.objective;
   const double sense = problem_.goal() == Goal::maximize ? -1 : 1;
-  result.primal_value = sense * units * scaling_.value(audit.primal_value) + 0.0;
-  result.dual_value = sense * units * scaling_.value(audit.dual_value) + 0.0;
+  result.primal_value = units * value(audit.primal_value);
+  result.dual_value = units * value(audit.dual_value);
   result.dimacs = audit.dimacs;
   if (claim != Claim::solution) {
     for (int k = 0; k < 6; ++k) result.dimacs[k] = k < 4 ? units * audit.dimacs[k] : 0;
@@ -160,6 +173,18 @@ void Auditor::export_point(Point point, const Audit& audit, Claim claim, Result&
     result.blocks.push_back({size, std::move(point.blocks[b].entries())});
     result.block_slacks.push_back({size, std::move(point.block_slacks[b].entries())});
   }
+}
+
+void export_no_point(const Problem& problem, Result& result) {
+  result.primal_value = result.dual_value = std::numeric_limits<double>::quiet_NaN();
+  result.dimacs.fill(result.dual_value);
+  result.variables = result.variable_slacks = std::vector<double>(problem.variable_count());
+  result.multipliers.resize(problem.row_count());
+  for (int b = 0; b < problem.block_count(); ++b) {
+    const int size = problem.block_size(b);
+    result.blocks.push_back({size, std::vector<double>(static_cast<std::size_t>(size) * size)});
+  }
+  result.block_slacks = result.blocks;
 }
 
 }  // namespace tightbound::sdp::detail

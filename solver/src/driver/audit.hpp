@@ -1,8 +1,9 @@
 #pragma once
 
-// The last word on a point: its residuals, recomputed on the caller's own data.
+// A point's residuals, recomputed on the caller's own data.
 
 #include <array>
+#include <optional>
 
 #include "ipm/interior_point.hpp"
 #include "presolve/equilibrate.hpp"
@@ -19,27 +20,38 @@ struct Audit {
   double dual_error = 0;
   std::array<double, 6> dimacs{};
   std::vector<double> reduced_costs;
+
+  [[nodiscard]] double worst_dimacs() const;
 };
 
+/// The caller's problem, equilibrated but not presolved.
 class Auditor {
  public:
-  /// `program` is the caller's problem, equilibrated but not presolved.
-  Auditor(const Problem& problem, const Program& program, const Equilibration& scaling);
+  /// Without units, they are chosen from the data.
+  Auditor(const Problem& problem, const std::optional<Units>& units);
+
+  [[nodiscard]] const Program& program() const { return program_; }
+  [[nodiscard]] const Equilibration& scaling() const { return scaling_; }
+  /// A value of the program, in the caller's units and sign.
+  [[nodiscard]] double value(double scaled) const;
 
   /// Also fills in the block slacks that the point leaves implicit.
-  Audit audit(Point& point);
+  Audit audit(Point& point) const;
   /// Fills a result's point and errors, in the caller's units and signs.
   void export_point(Point point, const Audit& audit, Claim claim, Result& result) const;
 
  private:
   void audit_rows(const Point& point, std::vector<double>& values, Audit& audit) const;
   double audit_variables(const Point& point, Audit& audit) const;
-  double audit_block(int b, Point& point, std::vector<double>& values, Audit& audit);
+  double audit_block(int b, Point& point, std::vector<double>& values, Audit& audit) const;
 
   const Problem& problem_;
-  const Program& program_;
-  const Equilibration& scaling_;
+  Program program_;
+  Equilibration scaling_;
   std::vector<BlockRows> blocks_;
 };
+
+/// For a run that was stopped before its first iterate: the point is zero, and its figures NaN.
+void export_no_point(const Problem& problem, Result& result);
 
 }  // namespace tightbound::sdp::detail

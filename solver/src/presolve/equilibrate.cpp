@@ -5,6 +5,7 @@
 #include "presolve/equilibrate.hpp"
 
 #include <limits>
+#include <utility>
 
 namespace tightbound::sdp::detail {
 namespace {
@@ -126,20 +127,65 @@ class Equilibrator {
     }
   }
 
-  /// Rounds the columns' factors, and then gives each row, and the right-hand side, unit size.
-  Equilibration finish() {
-    constexpr double largest_exponent = 300;
+  /// Takes the known units. In turn, rows then get their factors from the columns that have one,
+  /// and other columns from those rows.
+  void spread_units(const Units& units) {
+    constexpr double unknown = std::numeric_limits<double>::infinity();
+    std::ranges::fill(factors_, unknown);
+    factors_[owners_.none] = factors_[owners_.rhs] = 0;
+    const auto take = [&](int first, const std::vector<double>& sizes) {
+      for (int k = 0; k < count(sizes); ++k) {
+        if (sizes[k] > 0) factors_[first + k] = std::log2(sizes[k]);
+      }
+    };
+    take(owners_.variable(0), units.variables);
+    for (int b = 0; b < count(units.coordinates); ++b) {
+      take(owners_.first_vector[b], units.coordinates[b]);
+    }
+    for (bool has_spread = true; std::exchange(has_spread, false);) {
+      for (const Datum& tie : ties_) factors_[tie.row] = -unknown;
+      for (const Datum& tie : ties_) {
+        if (factors_[tie.first] == unknown) continue;
+        factors_[tie.row] = std::max(factors_[tie.row], tie.magnitude + factors_[tie.first]);
+      }
+      std::vector<double> next = factors_;
+      for (const Datum& datum : data_) {
+        double known = datum.magnitude;
+        int open = -1;
+        int openings = 0;
+        for (const int owner : {datum.row, datum.first, datum.second}) {
+          if (std::isfinite(factors_[owner])) {
+            known += factors_[owner];
+          } else {
+            openings += owner == open ? 0 : 1;
+            open = owner;
+          }
+        }
+        if (openings != 1 || factors_[open] != unknown) continue;
+        next[open] =
+            std::min(next[open], datum.first == open && datum.second == open ? -known / 2 : -known);
+        has_spread = true;
+      }
+      factors_ = std::move(next);
+    }
+    for (double& factor : factors_) factor = std::isfinite(factor) ? factor : 0;
+  }
+
+  /// Rounds the columns' factors, and then gives each row unit size. The right-hand side gets it
+  /// too, unless it keeps its unit and counts in the rows'.
+  Equilibration finish(bool keeps_rhs) {
+    constexpr double largest_exponent = 500;
     for (double& factor : factors_) {
       factor = std::clamp(std::round(factor), -largest_exponent, largest_exponent);
     }
     const auto normalize = [&](int first, int end) {
-      const std::vector<double> largest = largest_magnitudes(first == 0);
+      const std::vector<double> largest = largest_magnitudes(first == 0 && !keeps_rhs);
       for (int k = first; k < end; ++k) {
         if (std::isfinite(largest[k])) factors_[k] -= std::round(largest[k]);
       }
     };
     normalize(0, owners_.objective + 1);
-    normalize(owners_.rhs, owners_.rhs + 1);
+    if (!keeps_rhs) normalize(owners_.rhs, owners_.rhs + 1);
     const auto powers = [&](int first, int size) {
       std::vector<double> result(size);
       for (int k = 0; k < size; ++k) result[k] = std::exp2(factors_[first + k]);
@@ -233,18 +279,7 @@ std::vector<std::vector<double>> scale_dictionaries(const Equilibration& scaling
   return factors;
 }
 
-}  // namespace
-
-Equilibration equilibrate(Program& program) {
-  Equilibrator equilibrator(program);
-  equilibrator.balance_largest_entries();
-  for (const double scale : {100.0, 6.0}) {
-    equilibrator.discount_small_entries(scale);
-    equilibrator.fit_geometric_means();
-    equilibrator.balance_largest_entries();
-  }
-  Equilibration scaling = equilibrator.finish();
-
+Equilibration applied(Equilibration scaling, Program& program) {
   const std::vector<std::vector<double>> vectors = scale_dictionaries(scaling, program);
   program.for_forms([&](Form& form) {
     for (Entry& entry : form.variables) entry.value *= scaling.variables[entry.index];
@@ -258,6 +293,49 @@ Equilibration equilibrate(Program& program) {
   scale(scaling.objective, program.objective);
   program.constant *= scaling.objective * scaling.rhs;
   return scaling;
+}
+
+}  // namespace
+
+double Units::spread() const {
+  double least = 1;
+  double most = 1;
+  const auto note = [&](double size) {
+    if (size > 0) least = std::min(least, size);
+    most = std::max(most, size);
+  };
+  std::ranges::for_each(variables, note);
+  for (const std::vector<double>& block : coordinates) {
+    for (const double length : block) note(length * length);
+  }
+  return most / least;
+}
+
+Units Equilibration::in_given_units(Units units) const {
+  for (int j = 0; j < count(variables); ++j) units.variables[j] *= variables[j] / rhs;
+  for (int b = 0; b < count(coordinates); ++b) {
+    for (int i = 0; i < count(coordinates[b]); ++i) {
+      units.coordinates[b][i] *= coordinates[b][i] / std::sqrt(rhs);
+    }
+  }
+  return units;
+}
+
+Equilibration equilibrate(Program& program) {
+  Equilibrator equilibrator(program);
+  equilibrator.balance_largest_entries();
+  for (const double scale : {100.0, 6.0}) {
+    equilibrator.discount_small_entries(scale);
+    equilibrator.fit_geometric_means();
+    equilibrator.balance_largest_entries();
+  }
+  return applied(equilibrator.finish(false), program);
+}
+
+Equilibration equilibrate(Program& program, const Units& units) {
+  Equilibrator equilibrator(program);
+  equilibrator.spread_units(units);
+  return applied(equilibrator.finish(true), program);
 }
 
 }  // namespace tightbound::sdp::detail

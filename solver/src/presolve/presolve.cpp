@@ -9,7 +9,7 @@ void Presolved::reduce(bool with_faces) {
       record(reduction(program));
     }
     const std::size_t simple_steps = stack_.size();
-    record(drop_dominating_variables(program));
+    if (with_faces && record(drop_dominating_variables(program))) has_faces_ = true;
     record(merge_parallel_rows(program));
     if (with_faces && (record(drop_forced_zeros(program)) || record(align_forced_zeros(program)))) {
       has_faces_ = true;
