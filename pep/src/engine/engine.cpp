@@ -7,7 +7,7 @@
 
 #include "engine/describe.hpp"
 #include "engine/realization.hpp"
-#include "engine/solve/search.hpp"
+#include "engine/solve/rounds.hpp"
 #include "model/freeze.hpp"
 #include "model/model_data.hpp"
 
@@ -51,59 +51,106 @@ bool is_upper_bound_only(const Statement& statement) {
          });
 }
 
+// Calls the caller's `disable_if` now, since its captures may be gone when a proof is sought.
+Constraints constraints_of(const Statement& statement, Options& options) {
+  Options asking = options;
+  if (const auto disable_if = std::exchange(options.disable_if, nullptr)) {
+    asking.disable_if = [&options, disable_if](const ConstraintInfo& row) {
+      sdp::detail::poll("reading the model");
+      const bool is_disabled = disable_if(row);
+      if (is_disabled) options.disabled.push_back(row.name);
+      return is_disabled;
+    };
+  }
+  return {statement, asking};
+}
+
+Evidence gather_evidence(Solution& solution, const EngineOptions& options, Runtime& runtime) {
+  require_measure(*solution.statement);
+  runtime.require(engine_bytes(*solution.statement));
+  auto constraints =
+      std::make_shared<Constraints>(constraints_of(*solution.statement, solution.options));
+  solution.constraints = constraints->size();
+  solution.frame = std::make_shared<Frame>(reduce(*constraints, options, runtime.max_bytes() / 2));
+  solution.reduced = constraints;
+  solution.reduction = solution.frame->reduction;
+
+  SdpCalls calls(options.user, runtime);
+  Rounds rounds(*constraints, *solution.frame, options, calls);
+  Evidence evidence = rounds.run();
+  solution.rounds = calls.rounds();
+  solution.iterations = calls.iterations();
+  // Rows that became substitutions count as used.
+  solution.constraints_used = solution.constraints - rounds.rows_left_out();
+  return evidence;
+}
+
+// Keeps the two sides that the verdict rests on.
+void keep_sides(Evidence& evidence, Solution& solution) {
+  if (evidence.farkas_ray || evidence.bound) {
+    DualSide& dual = evidence.bound && solution.bound ? evidence.bound->dual : *evidence.farkas_ray;
+    solution.rows = std::move(dual.rows);
+    solution.weights = std::move(dual.weights);
+    solution.measure_weights = std::move(dual.measure_weights);
+    solution.lmi_weights = std::move(dual.lmi_weights);
+  }
+  std::optional<Witness>& witness = solution.status == Status::unbounded ? evidence.ray
+                                    : solution.status == Status::optimal ? evidence.instance
+                                                                         : evidence.latest;
+  if (!witness || solution.status == Status::infeasible) return;
+  if (solution.status != Status::unbounded) solution.attained = witness->value;
+  solution.max_violation = witness->max_violation;
+  solution.realization = std::make_shared<const Realization>(*solution.statement, *solution.frame,
+                                                             witness->assignment);
+  solution.gram = std::move(solution.realization->leaf_gram().entries());
+  solution.unknowns = std::move(witness->assignment.unknowns);
+}
+
+// `read` gives the statement, and may be stopped like the rest.
+template <class Read>
+Solution solve_within_limits(const Read& read, const EngineOptions& options) {
+  if (!(options.user.tolerance > 0 && options.user.tolerance < 1)) {
+    throw std::invalid_argument("tolerance must be between 0 and 1");
+  }
+  Runtime runtime(limits_of(options.user));
+  Solution solution{.statement = std::make_shared<const Statement>(), .options = options.user};
+  solution.options.callback = nullptr;
+  solution.options.poll = nullptr;
+  Evidence evidence;
+  try {
+    solution.statement = read();
+    evidence = gather_evidence(solution, options, runtime);
+  } catch (const sdp::detail::Stopped&) {
+    solution.options.disable_if = nullptr;
+  }
+  Verdict verdict = judge(evidence, options.user.tolerance, runtime.stop());
+  solution.status = verdict.status;
+  solution.bound = verdict.value;
+  solution.error = verdict.error;
+  solution.reason = std::move(verdict.reason);
+  // A stopped job still returns its instance, so this is a job without limits.
+  const Runtime whole({.max_memory = SIZE_MAX});
+  keep_sides(evidence, solution);
+  return solution;
+}
+
 }  // namespace
 
 Solution solve_statement(std::shared_ptr<const Statement> statement, const EngineOptions& options) {
-  require_measure(*statement);
-  Budget budget(options.user);
-  budget.require(engine_bytes(*statement));
-  Constraints constraints(*statement, options.user);
-  const std::size_t constraint_count = constraints.size();
-  const Frame frame = reduce(constraints, options, budget.max_bytes() / 2);
-  Search search(constraints, frame, options, budget);
-  Outcome outcome = search.run();
-
-  Solution solution{.statement = std::move(statement),
-                    .options = options.user,
-                    .reduction = frame.reduction,
-                    .status = outcome.status,
-                    .bound = outcome.bound,
-                    .rounds = budget.rounds(),
-                    .iterations = budget.iterations(),
-                    .constraints = constraint_count,
-                    // Rows that became substitutions count as used.
-                    .constraints_used = constraint_count - search.rows_left_out(),
-                    .rows = std::move(outcome.dual.rows),
-                    .weights = std::move(outcome.dual.weights),
-                    .measure_weights = std::move(outcome.dual.measure_weights),
-                    .lmi_weights = std::move(outcome.dual.lmi_weights)};
-  solution.options.callback = nullptr;
-  solution.options.poll = nullptr;
-  if (solution.bound) solution.error = options.user.tolerance * std::abs(*solution.bound);
-  if (outcome.witness) {
-    Witness& witness = *outcome.witness;
-    if (outcome.status != Status::unbounded) {
-      solution.attained = witness.value;
-    }
-    solution.max_violation = witness.max_violation;
-    solution.realization =
-        std::make_shared<const Realization>(*solution.statement, frame, witness.assignment);
-    solution.gram = solution.realization->leaf_gram().entries;
-    solution.unknowns = std::move(witness.assignment.unknowns);
-  }
-  return solution;
+  return solve_within_limits([&] { return std::move(statement); }, options);
 }
 
 }  // namespace detail
 
 Result solve(const Model& model, const Options& options) {
   const auto start = std::chrono::steady_clock::now();
-  const auto solution = std::make_shared<const detail::Solution>(
-      detail::solve_statement(detail::read_model(model, options), {.user = options}));
+  const auto solution = std::make_shared<const detail::Solution>(detail::solve_within_limits(
+      [&] { return detail::read_model(model, options); }, {.user = options}));
   Result result;
   result.status = solution->status;
   result.value = solution->bound;
   result.error = solution->error;
+  result.reason = solution->reason;
   result.primal_value = solution->attained;
   result.max_violation = solution->max_violation;
   result.upper_bound_only = detail::is_upper_bound_only(*solution->statement);
@@ -119,13 +166,13 @@ Result solve(const Model& model, const Options& options) {
 sdp::Problem to_sdp(const Model& model, const Options& options) {
   const std::shared_ptr<const detail::Statement> statement = detail::read_model(model, options);
   detail::require_measure(*statement);
-  const detail::Budget budget(options);
-  budget.require(detail::engine_bytes(*statement));
+  const detail::Runtime runtime({.threads = options.threads, .max_memory = options.max_memory});
+  runtime.require(detail::engine_bytes(*statement));
   detail::Constraints constraints(*statement, options);
-  const detail::Frame frame = detail::reduce(constraints, {}, budget.max_bytes() / 2);
+  const detail::Frame frame = detail::reduce(constraints, {}, runtime.max_bytes() / 2);
   std::vector<detail::RowId> rows = constraints.all_rows();
-  budget.require(detail::estimate_bytes(constraints, frame, rows, true, false));
-  return std::move(detail::Relaxation(constraints, frame, std::move(rows), {}, {}).problem());
+  runtime.require(detail::estimate_bytes(constraints, frame, rows, true, false));
+  return detail::Relaxation(constraints, frame, {}).compile(std::move(rows));
 }
 
 }  // namespace tightbound::pep

@@ -43,17 +43,15 @@ struct EngineOptions {
   Options user;
   /// Keeps every unpinned leaf in the PSD block, so that the Gram matrix is attained.
   bool keep_whole_gram = false;
-  /// Makes no substitutions and no shifts. The value may then be too high, or not attained.
-  bool plain_leaves = false;
   /// If not empty, the symmetric leaves x leaves matrix W: <W, G> is added to the objective, where
   /// G is the PSD block and W is read on the block's leaves only.
   std::vector<double> gram_objective;
   /// If not empty, the working set starts from these rows, beside those that it always holds.
   std::vector<RowId> start_rows;
-  /// Solves once, with exactly `start_rows`, and checks no other row.
-  bool only_start_rows = false;
 };
 
+class Constraints;
+struct Frame;
 class Realization;
 
 /// With `unbounded` the primal side is a ray. The dual side states the identity
@@ -61,11 +59,18 @@ class Realization;
 ///       = sum_k weights[k] slack(rows[k]) + sum_l <lmi_weights[l], lmi_l> + <S, G>,  S PSD.
 struct Solution {
   std::shared_ptr<const Statement> statement;
-  Options options;  // of the solve, without its callback
+  /// Of the solve, with none of the caller's functions: what `disable_if` left out is in
+  /// `disabled`.
+  Options options;
+  /// The rows and coordinates that were solved, for a Relaxation with other rows or another aim.
+  /// They are null if the job was stopped before it had them.
+  std::shared_ptr<const Constraints> reduced;
+  std::shared_ptr<const Frame> frame;
   Reduction reduction;
   Status status = Status::inaccurate;
   std::optional<double> bound;
   std::optional<double> error;  // of the bound, as in Result
+  std::string reason;
   std::optional<double> attained;
   std::optional<double> max_violation;
   int rounds = 0;

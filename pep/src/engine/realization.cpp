@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 
 #include "engine/solve/penalty.hpp"
+#include "linalg/dense.hpp"
 
 namespace tightbound::pep::detail {
 namespace {
@@ -12,8 +12,23 @@ namespace {
 // Eigenvalues below this, relative to the leaves' typical squares, are the solver's noise.
 constexpr double smallest_eigenvalue = 1e-8;
 
-double dot_of(const std::vector<double>& a, const std::vector<double>& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+/// Ascending. The matrix's columns become the eigenvectors.
+std::vector<double> diagonalize(Square& matrix) {
+  std::vector<double> values = sdp::detail::eigen_decompose(matrix);
+  values.resize(matrix.rows(), std::nan(""));
+  return values;
+}
+
+/// The given combinations of vectors, with at least one component.
+std::vector<std::vector<double>> combined(const std::vector<SparseVector>& combinations,
+                                          const std::vector<std::vector<double>>& vectors) {
+  std::vector<std::vector<double>> sums;
+  for (const SparseVector& combination : combinations) {
+    std::vector<double>& sum = sums.emplace_back(std::max<std::size_t>(vectors[0].size(), 1));
+    for (const auto& [k, weight] : combination)
+      sdp::detail::add_scaled(weight.value, vectors[k], sum);
+  }
+  return sums;
 }
 
 }  // namespace
@@ -22,8 +37,18 @@ Realization::Realization(const Statement& statement, const Frame& frame,
                          const Assignment& assignment)
     : leaves_(frame.leaves),
       block_(frame.reduction.block_leaves),
-      typical_squares_(typical_squares(statement, block_, assignment.block)),
-      gram_(assignment.block.size > 0 ? assignment.block : Square(frame.coordinates())) {
+      gram_(frame.coordinates(), frame.coordinates()) {
+  if (assignment.basis) {
+    add_congruence(assignment.basis->coordinates, assignment.block, gram_);
+  } else if (assignment.block.rows() > 0) {
+    gram_ = assignment.block;
+  }
+  // Free products are those of the frame's own coordinates.
+  const bool keeps_basis = assignment.basis && !frame.has_free();
+  const Assignment block = keeps_basis ? assignment : Assignment{gram_};
+  typical_squares_ = typical_squares(statement, block_, block);
+  basis_ = block.basis;
+  if (basis_) block_gram_ = block.block;
   add_congruence(frame.sparse_basis.empty() ? identity_basis(leaves_.size()) : frame.sparse_basis,
                  assignment.free, gram_);
   for (int c = 0; c < frame.coordinates(); ++c) {
@@ -35,7 +60,7 @@ Realization::Realization(const Statement& statement, const Frame& frame,
 }
 
 Square Realization::leaf_gram() const {
-  Square result(gram_.size);
+  Square result(gram_.rows(), gram_.rows());
   add_congruence(leaves_, gram_, result);
   return result;
 }
@@ -46,10 +71,10 @@ void Realization::place_block(Vectors& vectors) const {
   const int size = static_cast<int>(block_.size());
   std::vector<double> scales(size);
   std::ranges::transform(typical_squares_, scales.begin(), [](double x) { return std::sqrt(x); });
-  Square basis(size);
+  Square basis(size, size);
   for (int a = 0; a < size; ++a) {
     for (int b = 0; b < size; ++b) {
-      basis(a, b) = gram_(block_[a], block_[b]) / (scales[a] * scales[b]);
+      basis(a, b) = (basis_ ? block_gram_ : gram_)(block_[a], block_[b]) / (scales[a] * scales[b]);
     }
   }
   const std::vector<double> eigenvalues = diagonalize(basis);
@@ -62,9 +87,9 @@ void Realization::place_block(Vectors& vectors) const {
       vector.push_back(0);
     }
     for (int a = 0; a < size; ++a) {
-      vectors[block_[a]].back() = scales[a] * basis(k, a) * length;
+      vectors[block_[a]].back() = scales[a] * basis(a, k) * length;
       for (const int c : free_) {
-        vectors[c].back() += gram_(c, block_[a]) / scales[a] * basis(k, a) / length;
+        vectors[c].back() += gram_(c, block_[a]) / scales[a] * basis(a, k) / length;
       }
     }
   }
@@ -74,11 +99,11 @@ void Realization::place_block(Vectors& vectors) const {
 // norms are open, so a multiple of the identity makes it PSD.
 void Realization::place_free(Vectors& vectors) const {
   const int size = static_cast<int>(free_.size());
-  Square rest(size);
+  Square rest(size, size);
   for (int a = 0; a < size; ++a) {
     for (int b = 0; b < a; ++b) {
       rest(a, b) = rest(b, a) =
-          gram_(free_[a], free_[b]) - dot_of(vectors[free_[a]], vectors[free_[b]]);
+          gram_(free_[a], free_[b]) - sdp::detail::dot(vectors[free_[a]], vectors[free_[b]]);
     }
   }
   const std::vector<double> eigenvalues = diagonalize(rest);
@@ -87,7 +112,7 @@ void Realization::place_free(Vectors& vectors) const {
       vector.push_back(0);
     }
     for (int a = 0; a < size; ++a) {
-      vectors[free_[a]].back() = rest(k, a) * std::sqrt(eigenvalues[k] - eigenvalues[0]);
+      vectors[free_[a]].back() = rest(a, k) * std::sqrt(eigenvalues[k] - eigenvalues[0]);
     }
   }
 }
@@ -97,16 +122,9 @@ void Realization::realize() const {
     Vectors vectors(leaves_.size());
     place_block(vectors);
     place_free(vectors);
-    for (std::size_t leaf = 0; leaf < leaves_.size(); ++leaf) {
-      squared_norms_.push_back(dot_of(vectors[leaf], vectors[leaf]));
-      std::vector<double>& sum =
-          leaf_vectors_.emplace_back(std::max<std::size_t>(vectors[leaf].size(), 1));
-      for (const Coefficient& entry : leaves_[leaf]) {
-        for (std::size_t k = 0; k < vectors[leaf].size(); ++k) {
-          sum[k] += entry.weight.value * vectors[entry.index][k];
-        }
-      }
-    }
+    if (basis_) vectors = combined(basis_->coordinates, vectors);
+    for (const auto& vector : vectors) squared_norms_.push_back(sdp::detail::dot(vector, vector));
+    leaf_vectors_ = combined(leaves_, vectors);
   });
 }
 
@@ -118,8 +136,10 @@ const std::vector<std::vector<double>>& Realization::leaf_vectors() const {
 Realization::Weights Realization::in_coordinates(const Weights& leaves) const {
   std::map<int, double> sums;
   for (const auto& [leaf, weight] : leaves) {
-    for (const Coefficient& entry : leaves_[leaf]) {
-      sums[entry.index] += weight * entry.weight.value;
+    for (const auto& [c, share] : leaves_[leaf]) {
+      for (const Coefficient& entry : basis_ ? basis_->coordinates[c] : unit_vector(c)) {
+        sums[entry.index] += weight * share.value * entry.weight.value;
+      }
     }
   }
   Weights result;
@@ -137,7 +157,7 @@ double Realization::evaluate(const std::vector<Product>& products) const {
     for (const auto& [a, weight_a] : in_coordinates(product.left)) {
       for (const auto& [b, weight_b] : right) {
         const double weight = product.weight * weight_a * weight_b;
-        sum += weight * gram_(a, b);
+        sum += weight * (basis_ ? block_gram_ : gram_)(a, b);
         if (a == b && std::ranges::binary_search(free_, a)) {
           free_norms[a].first += weight;
           free_norms[a].second += std::abs(weight);

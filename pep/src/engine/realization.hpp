@@ -38,6 +38,9 @@ class Realization {
   std::vector<int> free_;
   std::vector<double> typical_squares_;  // of the block's coordinates
   Square gram_;
+  /// Where the block has a basis of its own: each coordinate in it, and its Gram matrix.
+  std::shared_ptr<const BlockBasis> basis_;
+  Square block_gram_;
 
   mutable std::once_flag is_realized_;
   mutable Vectors leaf_vectors_;

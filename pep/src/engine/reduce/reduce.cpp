@@ -164,11 +164,9 @@ bool Frame::has_free() const { return std::ranges::find(is_free, true) != is_fre
 
 Frame reduce(Constraints& constraints, const EngineOptions& options, double max_bytes) {
   Reducer reducer(constraints, max_bytes);
-  if (!options.plain_leaves) {
-    reducer.substitute_null_vectors();
-  }
+  reducer.substitute_null_vectors();
   reducer.pin_invariances();
-  if (!options.plain_leaves && !options.keep_whole_gram) {
+  if (!options.keep_whole_gram) {
     // After a projection, gradients can shift only if the normal vectors keep the points in place.
     reducer.shift_unsquared_directions(true);
     reducer.shift_unsquared_directions(false);

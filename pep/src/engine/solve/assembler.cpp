@@ -12,8 +12,10 @@ constexpr double negligible_entry = 1e-40;
 
 }  // namespace
 
-Assembler::Assembler(const Statement& statement, const Frame& frame, bool with_block)
+Assembler::Assembler(const Statement& statement, const Frame& frame, bool with_block,
+                     std::shared_ptr<const BlockBasis> basis)
     : frame_(frame),
+      basis_(std::move(basis)),
       with_block_(with_block && frame.block_size() > 0),
       has_free_(frame.has_free()),
       unknown_variables_(statement.unknowns.size(), unused_slot),
@@ -72,7 +74,7 @@ Assembler::Multiple Assembler::dictionary_entry(const Difference& vector) {
   std::vector<sdp::Entry> entries;
   Residue lead;
   Residue print;
-  for (const Coefficient& entry : resolve(frame_.nodes, vector, left_)) {
+  for (const Coefficient& entry : resolve(block_nodes(frame_, basis_.get()), vector, left_)) {
     if (const int index = frame_.block_index[entry.index]; index >= 0) {
       lead = entries.empty() ? entry.weight.exact : lead;
       print = print + entry.weight.exact * Residue::random(index);
@@ -168,13 +170,15 @@ sdp::Form& Assembler::linear_part(const Form& form) {
 
 void Assembler::add_solution(const sdp::Result& result, Assignment& assignment) const {
   const int size = frame_.coordinates();
-  const auto value = [&](int slot) { return slot >= 0 ? result.variables[slot] : 0.0; };
+  const auto value = [&](int slot) {
+    return slot >= 0 && slot < std::ssize(result.variables) ? result.variables[slot] : 0.0;
+  };
   assignment.unknowns.resize(unknown_variables_.size());
   for (std::size_t unknown = 0; unknown < unknown_variables_.size(); ++unknown) {
     assignment.unknowns[unknown] += value(unknown_variables_[unknown]);
   }
-  if (has_free_ && assignment.free.size == 0) {
-    assignment.free = Square(size);
+  if (has_free_ && assignment.free.rows() == 0) {
+    assignment.free.reset(size, size);
   }
   for (int a = 0; has_free_ && a < size; ++a) {
     for (int b = a; b < size; ++b) {
@@ -183,7 +187,8 @@ void Assembler::add_solution(const sdp::Result& result, Assignment& assignment) 
     }
   }
   if (with_block_) {
-    assignment.block = Square(size);
+    assignment.block.reset(size, size);
+    assignment.basis = basis_;
     const std::vector<int>& leaves = frame_.reduction.block_leaves;
     for (int a = 0; a < std::ssize(leaves); ++a) {
       for (int b = 0; b < std::ssize(leaves); ++b) {

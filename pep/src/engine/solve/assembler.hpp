@@ -4,8 +4,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "engine/dense.hpp"
-#include "engine/reduce/reduce.hpp"
+#include "engine/solve/block_basis.hpp"
 #include "tightbound/sdp/solve.hpp"
 
 namespace tightbound::pep::detail {
@@ -15,13 +14,20 @@ struct Assignment {
   Square block;  // zero outside the block's coordinates; empty if there is no block
   Square free;   // in the sparse coordinates; empty if none is free
   std::vector<double> unknowns;
+  std::shared_ptr<const BlockBasis> basis;  // of the block; null for the frame's own
 };
+
+[[nodiscard]] inline const std::vector<SparseVector>& block_nodes(const Frame& frame,
+                                                                  const BlockBasis* basis) {
+  return basis != nullptr ? basis->nodes : frame.nodes;
+}
 
 /// Writes forms in the variables of an sdp::Problem, and makes those as they are needed.
 class Assembler {
  public:
   /// Without the block, forms lose their block part.
-  Assembler(const Statement& statement, const Frame& frame, bool with_block = true);
+  Assembler(const Statement& statement, const Frame& frame, bool with_block = true,
+            std::shared_ptr<const BlockBasis> basis = nullptr);
 
   /// The form without its constant. The result is valid until the next call.
   sdp::Form& linear_part(const Form& form);
@@ -51,6 +57,7 @@ class Assembler {
   int variable(int& slot);
 
   const Frame& frame_;
+  std::shared_ptr<const BlockBasis> basis_;
   bool with_block_;
   bool has_free_;
   std::vector<Residue> node_fingerprints_;

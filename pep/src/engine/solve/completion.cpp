@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "runtime/runtime.hpp"
+
 namespace tightbound::pep::detail {
 
 Completion::Completion(const Constraints& constraints, const Frame& frame, const WorkingSet& set,
@@ -21,6 +23,7 @@ Completion::Completion(const Constraints& constraints, const Frame& frame, const
   std::map<std::pair<int, int>, int> violations;  // a variable for each group and first sample
   Form scratch;
   for (std::size_t row = 0; row < set.all().size(); ++row) {
+    sdp::detail::poll("compiling");
     const Form& slack = constraints.slack(set.all()[row], scratch);
     const auto [group, i, j] = set.place(row);
     const double spare = spare_share * allowances[group];

@@ -9,9 +9,10 @@ namespace {
 // For each leaf, the sum of `term` over the leaves of its kind.
 template <class Summand>
 std::vector<double> sums_by_kind(const Statement& statement, const std::vector<int>& leaves,
-                                 const Summand& term) {
+                                 const Assignment& instance, const Summand& term) {
   const auto kind = [&](std::size_t k) {
-    return std::pair(statement.leaves[leaves[k]].is_position, statement.leaves[leaves[k]].function);
+    const Leaf leaf = instance.basis ? Leaf{} : statement.leaves[leaves[k]];
+    return std::pair(leaf.is_position, leaf.function);
   };
   std::map<std::pair<bool, int>, double> sums;
   for (std::size_t k = 0; k < leaves.size(); ++k) {
@@ -27,21 +28,22 @@ std::vector<double> sums_by_kind(const Statement& statement, const std::vector<i
 }  // namespace
 
 std::vector<double> typical_squares(const Statement& statement, const std::vector<int>& leaves,
-                                    const Square& gram) {
-  const auto counts = sums_by_kind(statement, leaves, [](std::size_t) { return 1.0; });
-  auto squares =
-      sums_by_kind(statement, leaves, [&](std::size_t k) { return gram(leaves[k], leaves[k]); });
+                                    const Assignment& instance) {
+  const auto counts = sums_by_kind(statement, leaves, instance, [](std::size_t) { return 1.0; });
+  auto squares = sums_by_kind(statement, leaves, instance,
+                              [&](std::size_t k) { return instance.block(leaves[k], leaves[k]); });
   for (std::size_t k = 0; k < leaves.size(); ++k) {
-    squares[k] = squares[k] > 1e-200 ? squares[k] / counts[k] : 1;
+    squares[k] = std::isnormal(squares[k]) ? squares[k] / counts[k] : 1;
   }
   return squares;
 }
 
 void limit_by_dual(const Statement& statement, const std::vector<int>& leaves,
-                   const std::vector<double>& dual_diagonal, double value,
+                   const sdp::SymmetricMatrix& slack, const Assignment& instance, double value,
                    std::vector<double>& squares) {
-  const auto roots = sums_by_kind(
-      statement, leaves, [&](std::size_t k) { return std::sqrt(std::max(dual_diagonal[k], 0.0)); });
+  const auto roots = sums_by_kind(statement, leaves, instance, [&](std::size_t k) {
+    return std::sqrt(std::max(slack(k, k), 0.0));
+  });
   for (std::size_t k = 0; k < leaves.size(); ++k) {
     if (roots[k] > 0) {
       squares[k] = std::min(squares[k], std::abs(value) / (roots[k] * roots[k]));

@@ -3,44 +3,70 @@
 #include <algorithm>
 #include <utility>
 
+#include "runtime/runtime.hpp"
+
 namespace tightbound::pep::detail {
 
-Relaxation::Relaxation(const Constraints& constraints, const Frame& frame, std::vector<RowId> rows,
-                       const Aim& aim, const std::vector<double>& gram_objective)
-    : constraints_(constraints),
-      frame_(frame),
-      assembler_(constraints.statement, frame),
-      rows_(std::move(rows)),
-      is_homogeneous_(aim.kind == Aim::Kind::ray) {
+Relaxation::Relaxation(const Constraints& constraints, const Frame& frame,
+                       const std::vector<double>& gram_objective)
+    : constraints_(constraints), frame_(frame), gram_objective_(gram_objective) {
+  change_basis(nullptr);
+}
+
+void Relaxation::change_basis(std::shared_ptr<const BlockBasis> basis) {
+  assembler_.emplace(constraints_.statement, frame_, true, std::move(basis));
+  for (const LmiForm& lmi : constraints_.lmis) assembler_->problem.add_block(lmi.size);
+  least_measure_ = -1;
+}
+
+sdp::Problem Relaxation::compile(std::vector<RowId> rows, const Aim& aim) {
+  problem_ = assembler_->problem;
+  rows_ = std::move(rows);
+  is_homogeneous_ = aim.kind == Aim::Kind::ray;
+  is_used_.clear();
+  measure_rows_.clear();
+  lmi_rows_.clear();
   Form scratch;
   for (const RowId& row : rows_) {
-    add_row(constraints.slack(row, scratch),
-            constraints.is_equality(row) ? sdp::Relation::equal : sdp::Relation::greater_equal, {});
+    add_row(constraints_.slack(row, scratch),
+            constraints_.is_equality(row) ? sdp::Relation::equal : sdp::Relation::greater_equal,
+            {});
   }
-  for (const LmiForm& lmi : constraints.lmis) {
-    add_lmi(lmi);
-  }
+  int block = frame_.block_size() > 0 ? 1 : 0;
+  for (const LmiForm& lmi : constraints_.lmis) add_lmi(lmi, block++);
   for (const int index : aim.zeroed) {
-    problem().add_row({{}, {{0, index, index, 1}}}, sdp::Relation::equal, 0);
+    problem_.add_row({{}, {{0, index, index, 1}}}, sdp::Relation::equal, 0);
   }
-  if (aim.kind != Aim::Kind::feasibility) {
-    set_objective(aim, gram_objective);
+  if (aim.kind != Aim::Kind::feasibility) set_objective(aim);
+  return std::move(problem_);
+}
+
+// The assembler holds the variables and the dictionary, and the problem follows them.
+sdp::Form& Relaxation::linear_part(const Form& slack) {
+  sdp::detail::poll("compiling");
+  sdp::Form& form = assembler_->linear_part(slack);
+  const sdp::Problem& columns = assembler_->problem;
+  while (problem_.variable_count() < columns.variable_count()) problem_.add_variable();
+  while (frame_.block_size() > 0 && problem_.vectors(0).size() < columns.vectors(0).size()) {
+    problem_.add_vector(0, columns.vectors(0)[problem_.vectors(0).size()]);
   }
+  is_used_.resize(columns.variable_count());
+  for (const sdp::Entry& entry : form.variables) is_used_[entry.index] = true;
+  return form;
 }
 
 int Relaxation::add_row(const Form& slack, sdp::Relation relation, const sdp::Form& extra_terms) {
-  sdp::Form& form = assembler_.linear_part(slack);
+  sdp::Form& form = linear_part(slack);
   std::ranges::copy(extra_terms.variables, std::back_inserter(form.variables));
   std::ranges::copy(extra_terms.products, std::back_inserter(form.products));
-  return problem().add_row(form, relation, is_homogeneous_ ? 0 : -slack.constant.value);
+  return problem_.add_row(form, relation, is_homogeneous_ ? 0 : -slack.constant.value);
 }
 
 // Each entry equals that of a PSD block of its own, which also makes the matrix symmetric.
-void Relaxation::add_lmi(const LmiForm& lmi) {
-  const int block = problem().add_block(lmi.size);
+void Relaxation::add_lmi(const LmiForm& lmi, int block) {
   std::vector<int>& rows = lmi_rows_.emplace_back();
   const auto identity = [&](const Form& form) {
-    return assembler_.fingerprint(form) + form.constant.exact;
+    return assembler_->fingerprint(form) + form.constant.exact;
   };
   for (int i = 0; i < lmi.size; ++i) {
     for (int j = 0; j < lmi.size; ++j) {
@@ -53,20 +79,21 @@ void Relaxation::add_lmi(const LmiForm& lmi) {
   }
 }
 
-void Relaxation::set_objective(const Aim& aim, const std::vector<double>& gram_objective) {
+void Relaxation::set_objective(const Aim& aim) {
   const std::vector<Form>& measures = constraints_.measures;
   sdp::Form objective;
   double constant = 0;
   if (measures.size() == 1 && !is_homogeneous_) {
-    objective = assembler_.linear_part(measures.front());
+    objective = linear_part(measures.front());
     constant = measures.front().constant.value;
   } else {
-    const int least = problem().add_variable();
+    if (least_measure_ < 0) least_measure_ = assembler_->problem.add_variable();
+    const int least = least_measure_;
     for (const Form& measure : measures) {
       measure_rows_.push_back(add_row(measure, sdp::Relation::greater_equal, {{{least, -1}}, {}}));
     }
     if (is_homogeneous_) {
-      problem().add_row({{{least, 1}}, {}}, sdp::Relation::equal, 1);
+      problem_.add_row({{{least, 1}}, {}}, sdp::Relation::equal, 1);
     } else {
       objective.variables.push_back({least, 1});
     }
@@ -76,19 +103,19 @@ void Relaxation::set_objective(const Aim& aim, const std::vector<double>& gram_o
     if (!aim.penalty.empty() && aim.penalty[a] != 0) {
       objective.products.push_back({0, a, a, -aim.penalty[a]});
     }
-    for (int b = a; !gram_objective.empty() && b < std::ssize(leaves); ++b) {
-      if (const double weight = gram_objective[leaves[a] * frame_.leaves.size() + leaves[b]];
+    for (int b = a; !gram_objective_.empty() && b < std::ssize(leaves); ++b) {
+      if (const double weight = gram_objective_[leaves[a] * frame_.leaves.size() + leaves[b]];
           weight != 0) {
         objective.products.push_back({0, a, b, a == b ? weight : 2 * weight});
       }
     }
   }
-  problem().set_objective(sdp::Goal::maximize, std::move(objective), constant);
+  problem_.set_objective(sdp::Goal::maximize, std::move(objective), constant);
 }
 
 Assignment Relaxation::primal_side(const sdp::Result& result) const {
   Assignment assignment;
-  assembler_.add_solution(result, assignment);
+  assembler_->add_solution(result, assignment);
   return assignment;
 }
 
@@ -119,10 +146,11 @@ DualSide Relaxation::dual_side(const sdp::Result& result) const {
 }
 
 bool Relaxation::lacks_variable_of(const RowId& row) {
-  const int before = problem().variable_count();
   Form scratch;
-  assembler_.linear_part(constraints_.slack(row, scratch));
-  return problem().variable_count() > before;
+  return std::ranges::any_of(assembler_->linear_part(constraints_.slack(row, scratch)).variables,
+                             [&](const sdp::Entry& entry) {
+                               return entry.index >= std::ssize(is_used_) || !is_used_[entry.index];
+                             });
 }
 
 double estimate_bytes(const Constraints& constraints, const Frame& frame,

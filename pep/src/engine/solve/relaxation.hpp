@@ -1,13 +1,14 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "engine/solve/assembler.hpp"
 
 namespace tightbound::pep::detail {
 
-/// What a relaxation optimises, beside a Gram objective if there is one.
+/// What a relaxation optimises.
 struct Aim {
   enum class Kind : std::uint8_t {
     worst_case,   // the least measure, less the penalty
@@ -27,29 +28,40 @@ struct DualSide {
   std::vector<std::vector<double>> lmi_weights;
 };
 
-/// The SDP with some of a model's rows, and all of its LMIs and measures.
+/// The SDP with some of a model's rows, and all of its LMIs and measures. It lives across solves
+/// with other rows or aims: a row keeps its RowId, and a variable or a vector its index.
 class Relaxation {
  public:
-  /// `gram_objective` is as in EngineOptions.
-  Relaxation(const Constraints& constraints, const Frame& frame, std::vector<RowId> rows,
-             const Aim& aim, const std::vector<double>& gram_objective);
+  /// `gram_objective` is as in EngineOptions. All three must outlive it.
+  Relaxation(const Constraints& constraints, const Frame& frame,
+             const std::vector<double>& gram_objective);
 
-  [[nodiscard]] sdp::Problem& problem() { return assembler_.problem; }
+  /// The problem's first rows are `rows`. The functions below speak of the latest problem.
+  [[nodiscard]] sdp::Problem compile(std::vector<RowId> rows, const Aim& aim = {});
   [[nodiscard]] Assignment primal_side(const sdp::Result& result) const;
   [[nodiscard]] DualSide dual_side(const sdp::Result& result) const;
-  /// Whether a row holds a free product or an unknown that the SDP has no variable for.
+  /// Whether a row holds a free product or an unknown that no row of the problem has.
   [[nodiscard]] bool lacks_variable_of(const RowId& row);
 
+  /// Later problems have their block in this basis.
+  void change_basis(std::shared_ptr<const BlockBasis> basis);
+
  private:
+  sdp::Form& linear_part(const Form& slack);
   int add_row(const Form& slack, sdp::Relation relation, const sdp::Form& extra_terms);
-  void add_lmi(const LmiForm& lmi);
-  void set_objective(const Aim& aim, const std::vector<double>& gram_objective);
+  void add_lmi(const LmiForm& lmi, int block);
+  void set_objective(const Aim& aim);
 
   const Constraints& constraints_;
   const Frame& frame_;
-  Assembler assembler_;
-  std::vector<RowId> rows_;  // the problem's first rows
-  bool is_homogeneous_;
+  const std::vector<double>& gram_objective_;
+  std::optional<Assembler> assembler_;
+  int least_measure_ = -1;  // the variable below all measures
+
+  sdp::Problem problem_;
+  std::vector<RowId> rows_;
+  bool is_homogeneous_ = false;
+  std::vector<bool> is_used_;  // of each variable
   std::vector<int> measure_rows_;
   std::vector<std::vector<int>> lmi_rows_;  // for each entry; two that are the same share a row
 };

@@ -5,6 +5,9 @@
 #include <limits>
 #include <unordered_map>
 
+#include "linalg/dense.hpp"
+#include "runtime/runtime.hpp"
+
 namespace tightbound::pep::detail {
 namespace {
 
@@ -21,9 +24,13 @@ struct SizedSum {
 class Surveyor {
  public:
   Surveyor(const Frame& frame, const Assignment& assignment, bool is_ray)
-      : frame_(frame), assignment_(assignment), constant_weight_(is_ray ? 0 : 1) {}
+      : frame_(frame),
+        nodes_(block_nodes(frame, assignment.basis.get())),
+        assignment_(assignment),
+        constant_weight_(is_ray ? 0 : 1) {}
 
   SizedSum evaluate(const Form& form) {
+    sdp::detail::poll("checking");
     SizedSum sum;
     sum.add(constant_weight_ * form.constant.value);
     for (const Coefficient& term : form.unknowns) {
@@ -56,8 +63,8 @@ class Surveyor {
       }
       const std::array at{0, 2 * row.i + 1, 2 * row.i + 2, 2 * row.j + 1, 2 * row.j + 2};
       for (const auto& [a, b, weight] : form.products) {
-        const double* plus = gram_.row(at[a.plus]);
-        const double* minus = gram_.row(at[a.minus]);
+        const double* plus = gram_.column(at[a.plus]);
+        const double* minus = gram_.column(at[a.minus]);
         slack.add(weight.value * ((plus[at[b.plus]] - plus[at[b.minus]]) -
                                   (minus[at[b.plus]] - minus[at[b.minus]])));
       }
@@ -66,10 +73,10 @@ class Surveyor {
   }
 
   void add_lmi(const LmiForm& lmi) {
-    Square matrix(lmi.size);
+    Square matrix(lmi.size, lmi.size);
     for (std::size_t k = 0; k < lmi.entries.size(); ++k) {
       const SizedSum entry = evaluate(lmi.entries[k]);
-      matrix.entries[k] = entry.value;
+      matrix.entries()[k] = entry.value;
       note(0, entry.magnitude);
     }
     for (int i = 0; i < lmi.size; ++i) {
@@ -77,7 +84,7 @@ class Surveyor {
         note(std::abs(matrix(i, j) - matrix(j, i)), 0);
       }
     }
-    note(-diagonalize(matrix).front(), 0);
+    note(-sdp::detail::smallest_eigenvalue(std::move(matrix)), 0);
   }
 
   Survey result;
@@ -91,7 +98,8 @@ class Surveyor {
 
   // The products of the zero vector, x_0, g_0, x_1, g_1, ...
   [[nodiscard]] Square sample_gram(const std::vector<SampleData>& samples) const {
-    Square gram(2 * static_cast<int>(samples.size()) + 1);
+    const int size = 2 * static_cast<int>(samples.size()) + 1;
+    Square gram(size, size);
     const auto add_part = [&](const std::vector<SparseVector>& nodes, const Square& matrix) {
       std::vector<const SparseVector*> vectors{nodes.data()};
       for (const SampleData& sample : samples) {
@@ -100,7 +108,7 @@ class Surveyor {
       }
       add_congruence(vectors, matrix, gram);
     };
-    add_part(frame_.nodes, assignment_.block);
+    add_part(nodes_, assignment_.block);
     add_part(frame_.sparse_nodes(), assignment_.free);
     return gram;
   }
@@ -110,11 +118,11 @@ class Surveyor {
     std::vector<double>& images = images_[left];
     if (images.empty()) {
       images.resize(2 * frame_.leaves.size());
-      add_image(frame_.nodes[left], assignment_.block, images.data());
+      add_image(nodes_[left], assignment_.block, images.data());
       add_image(frame_.sparse_nodes()[left], assignment_.free, images.data() + size);
     }
     double sum = 0;
-    for (const Coefficient& entry : frame_.nodes[right]) {
+    for (const Coefficient& entry : nodes_[right]) {
       sum += entry.weight.value * images[entry.index];
     }
     for (const Coefficient& entry : frame_.sparse_nodes()[right]) {
@@ -124,6 +132,7 @@ class Surveyor {
   }
 
   const Frame& frame_;
+  const std::vector<SparseVector>& nodes_;
   const Assignment& assignment_;
   double constant_weight_;
   int gram_function_ = -1;

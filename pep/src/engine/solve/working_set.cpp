@@ -144,9 +144,9 @@ void WorkingSet::remove(const std::vector<std::size_t>& rows) {
   }
 }
 
-bool WorkingSet::holds(const Survey& survey, const std::vector<double>& allowances) const {
+bool WorkingSet::holds(const Survey& survey, const Allowances& allowances) const {
   for (std::size_t row = 0; row < all_.size(); ++row) {
-    if (is_in_[row] && !(survey.slacks[row] >= -allowances[place(row).group])) {
+    if (is_in_[row] && !(survey.slacks[row] >= -allowance(row, survey, allowances))) {
       return false;
     }
   }
@@ -154,11 +154,11 @@ bool WorkingSet::holds(const Survey& survey, const std::vector<double>& allowanc
 }
 
 std::vector<std::size_t> WorkingSet::idle(const Survey& survey,
-                                          const std::vector<double>& allowances) const {
+                                          const Allowances& allowances) const {
   constexpr double idle_slack = 1e3;
   std::vector<std::size_t> result;
   for (std::size_t row = 0; row < all_.size(); ++row) {
-    if (is_in_[row] && survey.slacks[row] > idle_slack * allowances[place(row).group]) {
+    if (is_in_[row] && survey.slacks[row] > idle_slack * allowance(row, survey, allowances)) {
       result.push_back(row);
     }
   }
@@ -199,8 +199,8 @@ std::vector<RowId> WorkingSet::rows() const {
   return result;
 }
 
-std::vector<double> WorkingSet::allowances(const Survey& survey, const DualSide* dual, double value,
-                                           double tolerance) const {
+Allowances WorkingSet::allowances(const Survey& survey, const DualSide* dual, double value,
+                                  double tolerance) const {
   constexpr double resolution = 1e-13;   // of a slack, relative to its terms
   constexpr double noise_ceiling = 100;  // in tolerances; past it, noise would hide real violations
   struct Statistics {
@@ -216,30 +216,69 @@ std::vector<double> WorkingSet::allowances(const Survey& survey, const DualSide*
       group.noise = std::max(group.noise, -survey.slacks[row]);
     }
   }
-  for (std::size_t k = 0; dual != nullptr && k < dual->rows.size(); ++k) {
-    double& price = groups[place(number(dual->rows[k])).group].price;
-    price = std::max(price, dual->weights[k]);
+  Allowances result{tolerance, value};
+  for (int group = 0; dual != nullptr && group < group_count(); ++group) {
+    const int function = group_functions_[group];
+    result.prices.emplace_back(
+        function < 0 ? 1 : constraints_.statement.functions[function].samples.size());
   }
-  std::vector<double> result;
+  for (std::size_t k = 0; dual != nullptr && k < dual->rows.size(); ++k) {
+    const auto [group, i, j] = place(number(dual->rows[k]));
+    for (double* price :
+         {&groups[group].price, &result.prices[group][i], &result.prices[group][j]}) {
+      *price = std::max(*price, dual->weights[k]);
+    }
+  }
   const std::vector<double> units = value_units();
   for (const auto& [magnitude, noise, price] : groups) {
-    double unit = std::max(magnitude, std::abs(value) * units[result.size()]);
-    if (price > 0) {
-      unit = std::min(unit, std::abs(value) / price);
-    }
-    const double floor = std::max(resolution * magnitude, 2 * noise);
-    result.push_back(std::clamp(floor, tolerance * unit, noise_ceiling * tolerance * unit));
+    double unit = std::max(magnitude, value * units[result.groups.size()]);
+    if (price > 0) unit = std::min(unit, value / price);
+    result.noise.push_back(
+        std::min(std::max(resolution * magnitude, 2 * noise), noise_ceiling * tolerance * unit));
+    result.groups.push_back(std::max(result.noise.back(), tolerance * unit));
   }
   return result;
 }
 
-std::vector<WorkingSet::Candidate> WorkingSet::violated(
-    const Survey& survey, const std::vector<double>& allowances) const {
+double WorkingSet::price(std::size_t row, const Allowances& allowances) const {
+  const auto [group, i, j] = place(row);
+  return std::min(allowances.prices[group][i], allowances.prices[group][j]);
+}
+
+// Where sizes span many orders, a row that is cheap may be violated in the last digits of its
+// terms.
+double WorkingSet::allowance(std::size_t row, const Survey& survey,
+                             const Allowances& allowances) const {
+  const double common = allowances.groups[place(row).group];
+  if (allowances.prices.empty()) return common;
+  return std::max(common,
+                  allowances.tolerance *
+                      std::min(survey.magnitudes[row], allowances.value / price(row, allowances)));
+}
+
+double WorkingSet::worth_of_violations(const Survey& survey, const Allowances& allowances,
+                                       const DualSide& dual) const {
+  double sum = 0;
+  for (std::size_t k = 0; k < dual.rows.size(); ++k) {
+    sum -= dual.weights[k] * survey.slacks[number(dual.rows[k])];
+  }
+  double dearest = 0;
+  for (std::size_t row = 0; row < all_.size(); ++row) {
+    if (is_in_[row] || survey.slacks[row] >= 0) continue;
+    const double violation = -survey.slacks[row] - allowances.noise[place(row).group];
+    dearest = std::max(dearest, violation * price(row, allowances));
+  }
+  return std::max(sum, 0.0) + dearest;
+}
+
+std::vector<WorkingSet::Candidate> WorkingSet::violated(const Survey& survey,
+                                                        const Allowances& allowances) const {
   std::vector<Candidate> result;
   for (std::size_t row = 0; row < all_.size(); ++row) {
     if (!is_in_[row] && survey.slacks[row] < 0) {
-      if (const double allowance = allowances[place(row).group]; - survey.slacks[row] > allowance) {
-        result.push_back({row, -survey.slacks[row] / allowance});
+      const double urgency = -survey.slacks[row] / allowance(row, survey, allowances);
+      if (urgency > 1) {
+        result.push_back({row, urgency});
       }
     }
   }

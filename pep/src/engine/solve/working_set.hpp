@@ -8,6 +8,19 @@
 
 namespace tightbound::pep::detail {
 
+/// The violations that count as none.
+struct Allowances {
+  double tolerance = 0;
+  double value = 0;
+  /// For each group: `tolerance` times the slack that is worth `value` at the group's largest
+  /// multiplier, or times the group's own size if that is less.
+  std::vector<double> groups;
+  /// For each group: the violation that the solver's own errors explain.
+  std::vector<double> noise;
+  /// For each group and sample: the largest multiplier of a row on it. Empty without multipliers.
+  std::vector<std::vector<double>> prices;
+};
+
 /// Which of a model's rows a solve uses. Rows are numbered as in Constraints::all_rows.
 class WorkingSet {
  public:
@@ -47,21 +60,26 @@ class WorkingSet {
   [[nodiscard]] Place place(std::size_t row) const;
   [[nodiscard]] int group_count() const { return static_cast<int>(group_functions_.size()); }
 
-  /// For each group, the violation that counts as none. It is `tolerance` times the slack that is
-  /// worth `value` at the group's largest multiplier, or times the group's own size if that is
-  /// less.
-  [[nodiscard]] std::vector<double> allowances(const Survey& survey, const DualSide* dual,
-                                               double value, double tolerance) const;
+  [[nodiscard]] Allowances allowances(const Survey& survey, const DualSide* dual, double value,
+                                      double tolerance) const;
+  /// What the violations add to the value: those of the rows in the set, at their multipliers, and
+  /// the dearest of the others.
+  [[nodiscard]] double worth_of_violations(const Survey& survey, const Allowances& allowances,
+                                           const DualSide& dual) const;
   /// The rows left out that are violated by more than their allowance.
   [[nodiscard]] std::vector<Candidate> violated(const Survey& survey,
-                                                const std::vector<double>& allowances) const;
+                                                const Allowances& allowances) const;
   /// Whether no inequality in the set is violated by more than its allowance.
-  [[nodiscard]] bool holds(const Survey& survey, const std::vector<double>& allowances) const;
+  [[nodiscard]] bool holds(const Survey& survey, const Allowances& allowances) const;
   /// The rows in the set whose slack is far above their allowance.
   [[nodiscard]] std::vector<std::size_t> idle(const Survey& survey,
-                                              const std::vector<double>& allowances) const;
+                                              const Allowances& allowances) const;
 
  private:
+  /// A row's multiplier would hardly exceed those of the others on its two samples.
+  [[nodiscard]] double price(std::size_t row, const Allowances& allowances) const;
+  [[nodiscard]] double allowance(std::size_t row, const Survey& survey,
+                                 const Allowances& allowances) const;
   void insert(std::size_t row);
   [[nodiscard]] std::vector<double> value_units() const;
   [[nodiscard]] std::size_t number(const RowId& row) const;

@@ -1,35 +1,31 @@
-#include "engine/dense.hpp"
-
-#include <lapacke.h>
+#include "engine/congruence.hpp"
 
 #include <algorithm>
 #include <array>
-#include <limits>
+
+#include "runtime/runtime.hpp"
 
 namespace tightbound::pep::detail {
 
 void add_image(const SparseVector& v, const Square& matrix, double* result) {
-  for (std::size_t k = 0; matrix.size > 0 && k < v.size(); ++k) {
-    const double weight = v[k].weight.value;
-    const double* row = matrix.row(v[k].index);
-    for (int column = 0; column < matrix.size; ++column) {
-      result[column] += weight * row[column];
-    }
+  for (std::size_t k = 0; matrix.rows() > 0 && k < v.size(); ++k) {
+    sdp::detail::add_scaled(matrix.rows(), v[k].weight.value, matrix.column(v[k].index), result);
   }
 }
 
 void add_congruence(std::span<const SparseVector* const> vectors, const Square& matrix,
                     Square& result) {
   constexpr int width = 16;  // vectors whose images are interleaved, so that the sums vectorise
-  const int count = matrix.size == 0 ? 0 : static_cast<int>(vectors.size());
-  std::vector<double> image(matrix.size);
-  std::vector<double> images(static_cast<std::size_t>(matrix.size) * width);
+  const int count = matrix.rows() == 0 ? 0 : static_cast<int>(vectors.size());
+  std::vector<double> image(matrix.rows());
+  std::vector<double> images(static_cast<std::size_t>(matrix.rows()) * width);
   for (int first = 0; first < count; first += width) {
+    sdp::detail::poll("checking");
     const int taken = std::min(width, count - first);
     for (int k = 0; k < taken; ++k) {
       std::ranges::fill(image, 0);
       add_image(*vectors[first + k], matrix, image.data());
-      for (int c = 0; c < matrix.size; ++c) {
+      for (int c = 0; c < matrix.rows(); ++c) {
         images[c * width + k] = image[c];
       }
     }
@@ -52,15 +48,6 @@ void add_congruence(const std::vector<SparseVector>& vectors, const Square& matr
   std::vector<const SparseVector*> addresses(vectors.size());
   std::ranges::transform(vectors, addresses.begin(), [](const SparseVector& v) { return &v; });
   add_congruence(addresses, matrix, result);
-}
-
-std::vector<double> diagonalize(Square& matrix) {
-  std::vector<double> values(matrix.size);
-  if (matrix.size > 0 && LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', matrix.size,
-                                        matrix.entries.data(), matrix.size, values.data()) != 0) {
-    std::ranges::fill(values, std::numeric_limits<double>::quiet_NaN());
-  }
-  return values;
 }
 
 }  // namespace tightbound::pep::detail

@@ -1,0 +1,211 @@
+#include "engine/solve/rounds.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/solve/penalty.hpp"
+
+namespace tightbound::pep::detail {
+namespace {
+
+// Up to this many rows, one solve with all of them costs less than a few rounds would.
+constexpr std::size_t few_rows = 500;
+// Up to this many, it takes seconds, and is better than no answer.
+constexpr std::size_t affordable_rows = 4000;
+// A value that falls by less than this share in a round has settled.
+constexpr double settled_change = 1e-3;
+// More rows seldom help a solver that has ended short this often.
+constexpr int most_failures = 4;
+// Multipliers whose error is over this share of their value say nothing of it.
+constexpr double largest_bound_error = 1e-3;
+// A change of basis is followed by another only if it has cut the error to this share.
+constexpr double basis_gain = 1e-2;
+// The squares of smaller values underflow.
+constexpr double smallest_value = 1e-140;
+
+bool has_fallen(double before, double after) {
+  return after < before - settled_change * std::abs(before);
+}
+
+double total_error(const sdp::detail::Report& report) {
+  return report.value_error + report.rounding_error;
+}
+
+}  // namespace
+
+Rounds::Rounds(const Constraints& constraints, const Frame& frame, const EngineOptions& options,
+               SdpCalls& calls)
+    : constraints_(constraints),
+      frame_(frame),
+      options_(options),
+      calls_(calls),
+      runtime_(calls.runtime()),
+      tolerance_(options.user.tolerance),
+      relaxation_(constraints, frame, options.gram_objective),
+      set_(constraints),
+      // The penalty costs about the square of its worth.
+      tie_worth_(std::sqrt(tolerance_) / 2) {
+  set_.add(options.start_rows);
+  set_.add_permanent();
+  if (options.start_rows.empty()) set_.add_start();
+  // Without a PSD block, completing a solution is an LP as large as the model's own.
+  const bool is_linear = frame.block_size() == 0;
+  if (options.user.all_constraints || is_linear || set_.all().size() <= few_rows) set_.add_all();
+  take_all_rows_if_cheap();
+}
+
+Evidence Rounds::run() {
+  try {
+    while (play_round() && !runtime_.stop()) {
+    }
+  } catch (const sdp::detail::Stopped&) {  // NOLINT(bugprone-empty-catch): the runtime knows
+  } catch (const sdp::TooLarge&) {
+    if (!evidence_.bound) throw;
+    runtime_.end(Status::limit);
+  }
+  return std::move(evidence_);
+}
+
+bool Rounds::play_round() {
+  const bool is_first = calls_.rounds() == 0;
+  Round round = solve_round({});
+  if (round.status() == Status::infeasible) {
+    evidence_.farkas_ray = std::move(round.dual);
+    return false;
+  }
+  if (round.status() == Status::unbounded) return settle_ray(std::move(round));
+
+  const bool has_settled = record(round);
+  if (is_settled() || runtime_.stop()) return false;
+  if (round.report.is_unresolved && may_change_basis()) {
+    // If no basis helps, the solver tries its own recoveries on what is not near zero.
+    if (change_basis(round) || !round.report.is_near_zero) return true;
+  }
+  if (judge(evidence_, tolerance_, {}).status == Status::optimal) return false;
+  failures_ += round.status() != Status::optimal && has_settled ? 1 : 0;
+  if (round.missing.empty() || failures_ == most_failures) return take_all_rows_if_affordable();
+
+  if (!has_settled) set_.remove(round.idle);
+  // A first bound is taken to have settled, unless its instance violates rows wholesale.
+  const bool is_close = !is_first || 8 * round.missing.size() < set_.all().size();
+  grow(round);
+  if (has_settled && is_close && !round.report.is_near_zero) break_tie(round);
+  return !is_settled();
+}
+
+// Returns whether the bound has settled, or is the first.
+bool Rounds::record(Round& round) {
+  const sdp::detail::Report& report = round.report;
+  const double value = report.result.dual_value;
+  // Without a bound on the other side, a value near zero could not be told from a low one.
+  const double error =
+      (report.is_near_zero ? report.value_error : report.bound_error) + report.rounding_error;
+  const bool is_bound =
+      round.status() == Status::optimal || error <= largest_bound_error * std::abs(value);
+  const bool has_settled =
+      !is_bound || !evidence_.bound || !has_fallen(evidence_.bound->value, value);
+  if (is_bound) evidence_.add(Bound{value, error, round.dual});
+  evidence_.is_near_zero = evidence_.is_near_zero || report.is_near_zero;
+  if (round.status() == Status::inaccurate) evidence_.setback = report.result.reason;
+  if (round.witness) {
+    evidence_.add(*round.witness);
+    evidence_.latest = round.witness;
+  }
+  if (!evidence_.instance || report.is_near_zero) try_origin();
+  return has_settled;
+}
+
+bool Rounds::is_settled() const {
+  const Verdict verdict = judge(evidence_, tolerance_, {});
+  return verdict.status == Status::optimal && !verdict.is_near_zero();
+}
+
+// The instance in which all is zero often meets every constraint, and does so exactly.
+void Rounds::try_origin() {
+  Assignment zero{.unknowns = std::vector<double>(constraints_.statement.unknowns.size())};
+  const Survey state = survey(constraints_, frame_, zero, false);
+  if (state.max_violation > 0) return;
+  if (frame_.block_size() > 0) zero.block.reset(frame_.coordinates(), frame_.coordinates());
+  evidence_.add(Witness{std::move(zero), state.least_measure});
+}
+
+// Takes all rows once the rounds, with the next, have cost a good share of one solve with them all.
+void Rounds::take_all_rows_if_cheap() {
+  constexpr double cost_exponent = 2.5;
+  constexpr double share = 0.35;
+  if (!set_.is_complete()) {
+    spent_ += std::pow(static_cast<double>(set_.size()) / static_cast<double>(set_.all().size()),
+                       cost_exponent);
+  }
+  if (spent_ >= share) set_.add_all();
+}
+
+// A relaxation can be far worse posed than its model: the rows left out may be what bounds a face.
+bool Rounds::take_all_rows_if_affordable() {
+  if (set_.is_complete() || set_.all().size() > affordable_rows) return false;
+  set_.add_all();
+  return true;
+}
+
+void Rounds::grow(Round& round) {
+  set_.add_most_urgent(std::move(round.missing));
+  take_all_rows_if_cheap();
+}
+
+bool Rounds::may_change_basis() const {
+  return frame_.block_size() > 0 && options_.gram_objective.empty() && unresolved_error_ > 0;
+}
+
+bool Rounds::change_basis(const Round& round) {
+  const double error = total_error(round.report);
+  const double value = std::abs(round.report.result.dual_value) + error;
+  const bool gains = error <= basis_gain * unresolved_error_ && value > smallest_value;
+  auto basis = gains && round.witness
+                   ? BlockBasis::adapted_to(constraints_, frame_, round.witness->assignment,
+                                            round.dual, value)
+                   : nullptr;
+  unresolved_error_ = basis ? error : 0;
+  if (!basis) return false;
+  relaxation_.change_basis(std::move(basis));
+  has_own_basis_ = true;
+  return true;
+}
+
+// Where the optimal face is large, its centre violates new rows for ever. Its point of least trace
+// soon stops doing so. That point is only an instance: the bound stays the unperturbed one.
+void Rounds::break_tie(const Round& centre) {
+  const std::vector<int>& leaves = frame_.reduction.block_leaves;
+  if (leaves.empty() || !evidence_.bound || evidence_.bound->value == 0) return;
+  const double bound = evidence_.bound->value;
+  std::vector<double> squares =
+      typical_squares(constraints_.statement, leaves, centre.witness->assignment);
+  limit_by_dual(constraints_.statement, leaves, centre.report.result.block_slacks[0],
+                centre.witness->assignment, bound, squares);
+  bool may_retry = true;
+  while (tie_worth_ > tolerance_ && !set_.is_complete()) {
+    const Aim aim{.penalty = trace_penalty(squares, tie_worth_ * std::abs(bound))};
+    Round tied = solve_round(aim);
+    if (runtime_.stop() || !tied.witness || tied.status() == Status::unbounded) return;
+    const Witness& witness = *tied.witness;
+    squares = typical_squares(constraints_.statement, leaves, witness.assignment);
+    double cost = 0;
+    for (std::size_t a = 0; a < leaves.size(); ++a) {
+      cost += aim.penalty[a] * witness.assignment.block(leaves[a], leaves[a]);
+    }
+    if (!tied.missing.empty()) {
+      const bool is_bound_stale = has_fallen(bound, witness.value + cost);
+      if (is_bound_stale) set_.remove(tied.idle);
+      grow(tied);
+      if (is_bound_stale) return;
+      continue;
+    }
+    evidence_.add(witness);
+    const double gap = bound - witness.value;
+    if (is_settled() || gap > cost) return;  // a gap above the penalty is the bound's doing
+    const double shrink = std::sqrt(tolerance_ * std::abs(bound) / std::abs(gap));
+    tie_worth_ = std::min(tie_worth_, std::min(shrink, 0.3) * cost / std::abs(bound));
+    if (!std::exchange(may_retry, false) || tied.status() != Status::optimal) return;
+  }
+}
+
+}  // namespace tightbound::pep::detail

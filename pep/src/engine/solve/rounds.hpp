@@ -1,0 +1,74 @@
+#pragma once
+
+// The working-set method: solve with some rows, check them all, add the violated ones, repeat. It
+// gathers evidence until the verdict is conclusive, or nothing is left to try.
+
+#include <optional>
+#include <vector>
+
+#include "engine/solve/sdp_calls.hpp"
+#include "engine/solve/verdict.hpp"
+#include "engine/solve/working_set.hpp"
+
+namespace tightbound::pep::detail {
+
+class Rounds {
+ public:
+  Rounds(const Constraints& constraints, const Frame& frame, const EngineOptions& options,
+         SdpCalls& calls);
+
+  /// Ends when the job is stopped too. Throws sdp::TooLarge if that happens before any bound.
+  [[nodiscard]] Evidence run();
+  [[nodiscard]] std::size_t rows_left_out() const { return set_.all().size() - set_.size(); }
+
+ private:
+  /// One solve of the relaxation, with the check of its solution against every row.
+  struct Round {
+    sdp::detail::Report report;
+    DualSide dual;
+    std::optional<Witness> witness;
+    std::vector<std::size_t> idle;               // rows that it has no use for
+    std::vector<WorkingSet::Candidate> missing;  // rows that it shows to be needed
+
+    [[nodiscard]] Status status() const { return report.result.status; }
+  };
+
+  [[nodiscard]] Round solve_round(const Aim& aim);
+  [[nodiscard]] sdp::detail::Report solve_sdp(const sdp::Problem& problem, const Aim& aim);
+  void check(Round& round, const Aim& aim);
+  void complete(Round& round, Survey& state, const Allowances& allowances, bool is_ray);
+
+  /// False once nothing is left to try.
+  [[nodiscard]] bool play_round();
+  [[nodiscard]] bool record(Round& round);
+  [[nodiscard]] bool is_settled() const;
+  void grow(Round& round);
+  void take_all_rows_if_cheap();
+  [[nodiscard]] bool take_all_rows_if_affordable();
+  [[nodiscard]] bool may_change_basis() const;
+  [[nodiscard]] bool change_basis(const Round& round);
+  void break_tie(const Round& centre);
+  void try_origin();
+
+  [[nodiscard]] bool settle_ray(Round round);
+  [[nodiscard]] bool outlasts_small_leaves(Assignment ray);
+
+  const Constraints& constraints_;
+  const Frame& frame_;
+  const EngineOptions& options_;
+  SdpCalls& calls_;
+  Runtime& runtime_;
+  double tolerance_;
+  Relaxation relaxation_;
+  WorkingSet set_;
+  Evidence evidence_;
+
+  double spent_ = 0;  // on the rounds so far, in units of one solve with all rows
+  double tie_worth_;  // of the trace penalty, relative to the value
+  int failures_ = 0;
+  bool has_own_basis_ = false;
+  /// The error that the latest change of basis set out to reduce; zero once changes gain nothing.
+  double unresolved_error_ = std::numeric_limits<double>::infinity();
+};
+
+}  // namespace tightbound::pep::detail
