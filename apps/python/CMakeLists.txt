@@ -10,7 +10,8 @@ endif()
 find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
-nanobind_add_module(_core NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE ${sources})
+nanobind_add_module(_core NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE ${sources} ../cli/src/files.cpp)
+target_include_directories(_core PRIVATE ../cli/include)
 # The bindings only pass arguments on, and compile much faster at -O1.
 target_compile_options(_core PRIVATE -O1 -Wall -Wextra -Wno-missing-field-initializers)
 target_compile_definitions(_core PRIVATE TIGHTBOUND_VERSION="${PROJECT_VERSION}")

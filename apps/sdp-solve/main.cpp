@@ -38,7 +38,7 @@ void print_result(const sdp::Result& result, cli::Format format) {
                      {"reason", result.reason.empty() ? cli::Value() : result.reason}};
   if (format == cli::Format::table) {
     double largest = 0;
-    for (const double error : result.dimacs) largest = std::max(largest, std::abs(error));
+    for (const double error : result.dimacs) largest = std::max(std::abs(error), largest);
     record.push_back({"error", largest});
   }
   cli::Printer(format, {{"status", -17},
@@ -51,14 +51,24 @@ void print_result(const sdp::Result& result, cli::Format format) {
   if (!result.reason.empty()) cli::message(result.reason);
 }
 
-int solve_file(const std::string& path, const std::string& solution_path,
-               const sdp::Options& options, const cli::Command& command) {
+int solve_file(const std::string& path, const std::string& solution_path, sdp::Options options,
+               const cli::Command& command) {
   std::error_code ignored;
   if (std::filesystem::equivalent(path, solution_path, ignored)) {
     throw std::invalid_argument("--solution would overwrite the problem: name another file");
   }
-  const sdp::SdpaFile file = path == "-" ? sdp::read_sdpa_file(std::cin, options.max_memory)
-                                         : sdp::read_sdpa_file(path, options.max_memory);
+  sdp::SdpaFile file;
+  const auto stop = cli::prepare(options, command.verbosity(), [&] {
+    file = path == "-" ? sdp::read_sdpa_file(std::cin, options.max_memory)
+                       : sdp::read_sdpa_file(path, options.max_memory);
+  });
+  if (stop) {
+    sdp::Result unread{.status = *stop, .primal_value = NAN, .dual_value = NAN};
+    unread.dimacs.fill(NAN);
+    unread.reason = "stopped while the file was read";
+    print_result(unread, command.format());
+    return cli::exit_inconclusive;
+  }
   const sdp::Result result = cli::solve(file.problem, options, command.verbosity());
   print_result(result, command.format());
   if (!solution_path.empty()) {

@@ -25,7 +25,7 @@ find_package(ZLIB REQUIRED)
 file(GLOB sdpa_sources CONFIGURE_DEPENDS ${root}/solver/src/io/*.cpp)
 tightbound_add_fuzzer(fuzz-sdpa
   SOURCES sdpa_fuzzer.cpp ${sdpa_sources} ${root}/solver/src/model/problem.cpp
-          ${root}/solver/src/driver/memory.cpp
+          ${root}/solver/src/runtime/memory.cpp
   INCLUDES ${root}/solver/include ${root}/solver/src
   LIBRARIES ZLIB::ZLIB)
 

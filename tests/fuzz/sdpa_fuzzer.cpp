@@ -7,7 +7,11 @@
 #include <stdexcept>
 #include <string>
 
+#include "runtime/runtime.hpp"
 #include "tightbound/sdp/sdpa.hpp"
+
+// No job runs here, so the runtime is left out, with its threads and OpenBLAS.
+void tightbound::sdp::detail::poll(std::string_view /*phase*/) {}
 
 namespace {
 

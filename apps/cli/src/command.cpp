@@ -6,6 +6,7 @@
 #include <sstream>
 #include <stdexcept>
 
+#include "out_of_memory.hpp"
 #include "terminal.hpp"
 
 namespace tightbound::cli {
@@ -170,13 +171,14 @@ void Command::help_on_topic(std::function<std::string(const std::vector<std::str
 
 int Command::run(int argc, const char* const* argv, const std::function<int()>& body) {
   const std::string prefix = state_->app.get_name() + ": ";
+  catch_failed_allocations(state_->app.get_name());
   try {
     state_->add_output_flags();
     if (!state_->parse(argc, argv)) return exit_conclusive;
     catch_interrupts();
     return body();
   } catch (const std::bad_alloc&) {
-    message(prefix + "out of memory; try a smaller problem");
+    exit_out_of_memory();
   } catch (const std::exception& error) {
     message(prefix + error.what());
   }

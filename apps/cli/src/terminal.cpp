@@ -19,13 +19,12 @@ namespace tightbound::cli {
 namespace {
 
 std::atomic<long> first_interrupt_ms = 0;  // 0 until Ctrl-C
-std::atomic<const char*> unfinished_file = nullptr;
 
 std::mutex terminal_mutex;
 bool progress_is_shown = false;
 
 extern "C" void end_at_once(int signal) {
-  if (const char* path = unfinished_file.load()) unlink(path);
+  remove_drafts();
   std::signal(signal, SIG_DFL);
   std::raise(signal);
 }
@@ -59,8 +58,6 @@ void catch_interrupts() {
   std::signal(SIGTERM, end_at_once);
   std::signal(SIGXFSZ, SIG_IGN);  // a file over the size limit is then an ordinary write error
 }
-
-void remove_on_exit(const char* path) { unfinished_file = path; }
 
 bool interrupted() { return first_interrupt_ms != 0; }
 

@@ -3,9 +3,11 @@
 #include <chrono>
 #include <exception>
 #include <initializer_list>
+#include <stdexcept>
 #include <string_view>
 
 #include "casters.hpp"
+#include "runtime/runtime.hpp"
 
 namespace tightbound::python {
 
@@ -43,6 +45,18 @@ class LongCall {
     }();
     if (error_) std::rethrow_exception(error_);
     return result;
+  }
+
+  /// The same, for a call that polls but takes no options, such as one that builds a model.
+  template <class Call>
+  auto run_polled(const Call& call) {
+    const tightbound::sdp::detail::Runtime runtime({.threads = 1, .poll = poll()});
+    try {
+      return run(call);
+    } catch (const tightbound::sdp::detail::Stopped&) {
+      if (error_) std::rethrow_exception(error_);
+      throw std::runtime_error("the interpreter is ending");
+    }
   }
 
   /// Runs Python's signal handlers and then `ask`, and tells whether the computation goes on.

@@ -33,7 +33,12 @@ void bind_catalogue(nb::module_& module) {
       .def("__repr__", [](const MethodInfo& info) { return "<MethodInfo " + info.name + ">"; });
   module.def("list_methods", &list_methods, "The catalogue, family by family.");
   module.def("method_info", &method_info, "name"_a, "One entry of the catalogue.");
-  module.def("build_method", &build_method, "name"_a, "N"_a.none(), "settings"_a);
+  module.def(
+      "build_method",
+      [](const std::string& name, std::optional<int> N, const std::vector<std::string>& settings) {
+        return LongCall().run_polled([&] { return build_method(name, N, settings); });
+      },
+      "name"_a, "N"_a.none(), "settings"_a);
 }
 
 }  // namespace
@@ -56,7 +61,9 @@ void bind_methods(nb::module_& module) {
          bool constrained, bool orthogonal) {
         const auto measure =
             NoLipsSettings::Metric(choose("metric", metric, {"value", "divergence"}));
-        return nolips({N, L, step, measure, constrained, orthogonal});
+        return LongCall().run_polled([&] {
+          return nolips({N, L, step, measure, constrained, orthogonal});
+        });
       },
       "N"_a, nb::kw_only(), "L"_a = 1, "step"_a = nb::none(), "metric"_a = "value",
       "constrained"_a = false, "orthogonal"_a = false,
@@ -70,7 +77,9 @@ void bind_methods(nb::module_& module) {
          const std::optional<Rational>& step, const Rational& t0, const std::vector<Rational>& t,
          bool constrained) {
         const int kind = choose("function_class", function_class, {"smooth", "relative"});
-        return iga({N, IgaSettings::Class(kind), L, sigma, step, t0, t, constrained});
+        return LongCall().run_polled([&] {
+          return iga({N, IgaSettings::Class(kind), L, sigma, step, t0, t, constrained});
+        });
       },
       "N"_a, nb::kw_only(), "function_class"_a = "smooth", "L"_a = 1, "sigma"_a = 1,
       "step"_a = nb::none(), "t0"_a = 1, "t"_a = nb::tuple(), "constrained"_a = false,

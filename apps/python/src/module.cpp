@@ -1,7 +1,10 @@
+#include <unistd.h>
+
 #include <stdexcept>
 #include <string>
 
 #include "bindings.hpp"
+#include "cli/files.hpp"
 
 namespace tightbound::python {
 
@@ -19,7 +22,8 @@ int choose(const char* argument, std::string_view word,
 
 bool LongCall::keep_going(const std::function<bool()>& ask) {
   const auto now = std::chrono::steady_clock::now();
-  if (!ask && now < next_look_) return !error_;
+  // Python handles signals on its main thread only.
+  if (!ask && (now < next_look_ || gettid() != getpid())) return !error_;
   next_look_ = now + std::chrono::milliseconds(100);  // another thread may hold the GIL for 5 ms
   const nb::gil_scoped_acquire gil;
   if (error_ || !gil.is_valid()) return false;
@@ -52,6 +56,20 @@ NB_MODULE(_core, module) {
                       "a pair (value, gradient), and a mirror map a vector");
     }
   });
+
+  module.def(
+      "write_file",
+      [](const nb::bytes& path, std::string_view text) {
+        const std::string name(path.c_str(), path.size());
+        const nb::gil_scoped_release released;
+        try {
+          tightbound::cli::write_file(name, text);
+          return 0;
+        } catch (const tightbound::cli::CannotWrite& failure) {
+          return failure.error;
+        }
+      },
+      "path"_a, "text"_a, "Returns 0, or the errno of a failure.");
 
   bind_sdp(module);
   bind_algebra(module);

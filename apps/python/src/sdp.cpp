@@ -126,8 +126,11 @@ void bind_sdp(nb::module_& module) {
   bind_problem(module);
   bind_outcome(module);
   module.def(
-      "read_sdpa", [](const std::string& path) { return read_sdpa(path); }, "path"_a,
-      nb::call_guard<nb::gil_scoped_release>());
+      "read_sdpa",
+      [](const std::string& path) {
+        return LongCall().run_polled([&] { return read_sdpa(path); });
+      },
+      "path"_a);
   // The problem is copied, since another thread may change it during the solve.
   module.def("solve_sdp",
              [](Problem problem,  // NOLINT(performance-unnecessary-value-param)

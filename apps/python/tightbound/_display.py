@@ -4,7 +4,6 @@ import math
 import os
 import sys
 import time
-import uuid
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,19 +12,15 @@ from tightbound import _core
 
 
 def write_whole(path: str | os.PathLike[str], text: str) -> None:
-    """Write a file whole or not at all."""
-    target = Path(path).resolve()
-    if target.exists() and not target.is_file():
-        target.write_text(text, encoding="utf-8")
-        return
-    draft = target.with_name(f".{uuid.uuid4().hex}.part")
-    try:
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
+    """Write a file whole or not at all, as the programs do. It keeps its mode and its links."""
+    name = os.fsencode(path)
+    if b"\0" in name:
+        raise ValueError("embedded null byte")
+    for stream in sys.stdout, sys.stderr:  # the file may be one of them
+        if stream is not None and not stream.closed:
+            stream.flush()
+    if error := _core.write_file(name, text):
+        raise OSError(error, os.strerror(error), os.fspath(path))
 
 
 class ProgressLine:

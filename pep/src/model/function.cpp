@@ -5,6 +5,7 @@
 
 #include "model/model_data.hpp"
 #include "model/names.hpp"
+#include "runtime/runtime.hpp"
 
 namespace tightbound::pep {
 
@@ -26,6 +27,7 @@ class LockedFunction {
   [[nodiscard]] int node(const Point& x) const { return Access::node(data_, x); }
   [[nodiscard]] Point point(int node) const { return Access::point(data_, node); }
   [[nodiscard]] Sample sample(int index) const {
+    sdp::detail::poll("building the model");
     const detail::SampleData& sample = draft().statement.functions[index_].samples[index];
     return {point(sample.point), point(sample.gradient), Access::scalar(data_, sample.value)};
   }

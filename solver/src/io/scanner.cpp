@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "io/limits.hpp"
+#include "runtime/runtime.hpp"
 
 namespace tightbound::sdp::io {
 namespace {
@@ -109,6 +110,7 @@ void Scanner::refill() {
            " MiB plus " + std::to_string(limits::text_bytes_per_field) +
            " bytes a number: remove the comments and the blank space");
   }
+  detail::poll("reading the file");
   text_.erase(0, at_);
   at_ = 0;
   exhausted_ = !source_.append_to(text_);

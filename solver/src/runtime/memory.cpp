@@ -90,7 +90,10 @@ double address_space_left() {
 
 TooLarge::TooLarge(double needed_bytes, double limit_bytes)
     : std::runtime_error("the job needs about " + readable_size(needed_bytes) +
-                         " of memory, over the limit of " + readable_size(limit_bytes)) {}
+                         " of memory, over the limit of " + readable_size(limit_bytes) +
+                         (detail::address_space_left() < unlimited
+                              ? " (the address space is limited: see ulimit)"
+                              : "")) {}
 
 std::size_t default_memory_limit() {
   constexpr double usable = 0.8;  // the rest is for what the estimates leave out

@@ -2,15 +2,14 @@
 
 #include <concepts>
 #include <cstdint>
-#include <filesystem>
-#include <functional>
-#include <iosfwd>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <variant>
 #include <vector>
+
+#include "cli/files.hpp"
 
 namespace tightbound::cli {
 
@@ -83,13 +82,5 @@ class Printer {
 
 /// Writes to stdout and flushes, having cleared the progress line. Throws if that fails.
 void print(std::string_view text);
-
-/// Writes a file whole or not at all: if anything throws, what was at `path` is still there.
-void write_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write);
-void write_file(const std::filesystem::path& path, std::string_view content);
-/// Whether it is a device or a pipe, which write_file() writes in place.
-[[nodiscard]] bool is_stream(const std::filesystem::path& path);
-/// Throws std::invalid_argument, with the cause, unless write_file() could write there.
-void check_writable(const std::filesystem::path& path);
 
 }  // namespace tightbound::cli

@@ -25,12 +25,18 @@ class Job {
         family_(family),
         share_(share),
         progress_(verbosity),
-        method_(family.build(N)),
+        method_{.N = N.value_or(1)},
+        stop_(prepare(solver_, verbosity, [&] { method_ = family.build(N); })),
         file_number_(N.value_or(method_.N)) {}
 
   JobReport run() {
-    if (!request_.export_sdpa.empty()) export_sdpa();
-    result_ = pep::solve(method_.model, options());
+    if (stop_) {
+      result_.status = *stop_;
+      result_.reason = "stopped while the model was built";
+    } else {
+      if (!request_.export_sdpa.empty()) export_sdpa();
+      result_ = pep::solve(method_.model, options());
+    }
     add_result();
     if (request_.proof || !request_.latex.empty()) add_proof();
     if (!request_.certificate.empty()) add_certificate();
@@ -55,7 +61,7 @@ class Job {
     return {
         .tolerance = request_.solver.tolerance,
         .threads = share_.threads,
-        .time_limit = request_.solver.time_limit,
+        .time_limit = solver_.time_limit,
         .max_memory = share_.memory,
         .all_constraints = request_.all_constraints,
         .callback =
@@ -127,7 +133,8 @@ class Job {
 
   void add_certificate() {
     progress_.update(fmt::format("N={} making the certificate", method_.N));
-    const pep::Certificate certificate = pep::certify(result_, keep_going_);
+    const pep::Certificate certificate =
+        stop_ ? pep::Certificate{.reason = result_.reason} : pep::certify(result_, keep_going_);
     add("certified_bound", certificate.bound ? Value(certificate.bound->to_string()) : Value());
     if (!certificate) {
       report_.failures.push_back("no certificate: " + certificate.reason);
@@ -140,8 +147,10 @@ class Job {
 
   void add_instance() {
     progress_.update(fmt::format("N={} looking for a worst-case instance", method_.N));
-    const auto [instance, failure] = pep::find_instance(
-        result_, {.time_limit = request_.solver.time_limit, .keep_going = keep_going_});
+    const auto [instance, failure] =
+        stop_ ? pep::InstanceResult{.failure = result_.reason}
+              : pep::find_instance(
+                    result_, {.time_limit = request_.solver.time_limit, .keep_going = keep_going_});
     add("dimension", instance ? Value(instance->dimension) : Value());
     if (family_.replay) {
       const bool replays = instance && instance->dimension == 1;
@@ -167,7 +176,9 @@ class Job {
   std::function<bool()> keep_going_ = [this] { return !interrupted() && !*share_.abandoned; };
   Clock::time_point start_ = Clock::now();
   ProgressLine progress_;
+  sdp::Options solver_ = request_.solver;
   pep::Method method_;
+  std::optional<Status> stop_;  ///< set if the model was not built
   int file_number_;
   pep::Result result_;
   JobReport report_;

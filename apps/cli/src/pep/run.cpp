@@ -7,6 +7,7 @@
 #include <stdexcept>
 
 #include "cli/pep.hpp"
+#include "cli/solving.hpp"
 #include "schedule.hpp"
 #include "tightbound/pep/plot.hpp"
 
@@ -92,7 +93,9 @@ int run_peps(const Command& command, const PepRequest& request, const PepFamily&
   const std::vector<int>& sizes = request.sizes;
   check_outputs(request, format);
   // A setting that fails only for a large N is refused before the first row.
-  if (sizes.size() > 1) family.build(std::ranges::max(sizes));
+  if (sdp::Options options = request.solver; sizes.size() > 1) {
+    prepare(options, command.verbosity(), [&] { family.build(std::ranges::max(sizes)); });
+  }
 
   Printer printer(format, columns(request, family));
   Rates rates;

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "runtime/runtime.hpp"
+
 namespace tightbound::cli {
 
 void add_solve_flags(Command& command, sdp::Options& options) {
@@ -21,7 +23,7 @@ void add_solve_flags(Command& command, sdp::Options& options) {
       [&options](const std::string& text) {
         options.threads = static_cast<int>(parse_integer(text, 1, 1024));
       },
-      "Threads to use (default: all cores)");
+      "Threads to use (default: the cores that the process may use)");
   command.option(
       "--time-limit", "SECONDS",
       [&options](const std::string& text) { options.time_limit = parse_positive(text); },
@@ -36,6 +38,21 @@ std::string describe(const sdp::Iteration& iteration) {
   return fmt::format("iteration {:3}  value {:.6e}  gap {:.0e}  residual {:.0e}  {:.1f} s",
                      iteration.number, iteration.dual_value, iteration.gap,
                      std::max(iteration.primal_error, iteration.dual_error), iteration.seconds);
+}
+
+std::optional<sdp::Status> prepare(sdp::Options& options, Verbosity verbosity,
+                                   const std::function<void()>& work) {
+  const ProgressLine progress(verbosity);
+  const auto poll = [&progress](std::string_view phase) { return progress.poll(phase); };
+  const sdp::detail::Runtime runtime(
+      {options.threads, options.time_limit, options.max_memory, poll});
+  try {
+    work();
+  } catch (const sdp::detail::Stopped& stopped) {
+    return stopped.status;
+  }
+  options.time_limit = std::max(options.time_limit - runtime.seconds(), 0.0);
+  return std::nullopt;
 }
 
 sdp::Result solve(const sdp::Problem& problem, sdp::Options options, Verbosity verbosity) {
