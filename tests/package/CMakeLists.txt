@@ -15,3 +15,6 @@ target_link_libraries(own_sdp PRIVATE tightbound::solver)
 
 add_executable(own_pep own_pep.cpp)
 target_link_libraries(own_pep PRIVATE tightbound::pep)
+
+add_executable(release_client release/client.cpp)
+target_link_libraries(release_client PRIVATE tightbound::pep tightbound::checker)
