@@ -4,6 +4,7 @@ BUILD ?= build
 PREFIX ?= /usr/local
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
+DURATION ?= 300
 INSTALL_PACKAGES ?= yes
 
 packages = $(if $(filter yes,$(INSTALL_PACKAGES)),third_party/install.sh $(1),true)
@@ -13,7 +14,7 @@ defaults = $(if $(wildcard $(1)/CMakeCache.txt),,\
 configure = cmake -S . -B $(1) $(call defaults,$(1)) --log-level=WARNING $(2) $(CMAKE_FLAGS) >&2
 compile = cmake --build $(BUILD) --parallel $(JOBS) --target $(1) >&2
 
-.PHONY: build run test paper install package clean help configure
+.PHONY: build run test stress paper install package clean help configure
 .NOTPARALLEL:
 
 build: configure  ## build the programs in build/bin
@@ -26,6 +27,10 @@ run: configure  ## compute the paper's Table 1
 test: configure  ## build everything and run the quick tests
 	@$(call compile,all)
 	ctest --test-dir $(BUILD) --label-regex quick --output-on-failure
+
+stress: configure  ## mix thread counts, forks and cancellations for DURATION seconds (default 300)
+	@$(call compile,stress)
+	$(BUILD)/tests/stress $(DURATION)
 
 paper: configure  ## write the paper's table and figures to paper/
 	@$(call compile,pep-paper)

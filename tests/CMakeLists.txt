@@ -55,6 +55,12 @@ target_compile_options(test-solver PRIVATE -ffp-contract=off)
 tightbound_add_tests(pep tightbound::pep tightbound_internal)
 target_include_directories(test-pep PRIVATE ${PROJECT_SOURCE_DIR}/pep/src)
 
+add_executable(stress limits/stress.cpp)
+tightbound_configure(stress)
+set_target_properties(stress PROPERTIES
+  EXCLUDE_FROM_ALL ON RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(stress PRIVATE tightbound::pep)
+
 if(TIGHTBOUND_BUILD_APPS)
   tightbound_add_tests(apps tightbound::pep $<TARGET_NAME_IF_EXISTS:tightbound_cli>)
   include(tutorial.cmake)

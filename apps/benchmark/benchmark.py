@@ -9,6 +9,7 @@ stops    how long after a time limit or Ctrl-C four large jobs end
 
 import argparse
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -124,6 +125,7 @@ def main() -> None:
         for job in jobs
         if job.case in (arguments.cases or [job.case])
         and job.peer in (arguments.peers or [job.peer])
+        and (job.peer != "sdpa" or shutil.which("sdpa"))  # Debian 13 has none
     ]
     if not jobs:
         sys.exit(f"The suite '{arguments.suite}' has no run of those cases and peers.")
