@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "linalg/sparse.hpp"
+#include "runtime/runtime.hpp"
 #include "tightbound/sdp/problem.hpp"
 
 namespace tightbound::sdp::detail {
@@ -43,7 +44,10 @@ struct Program {
   /// Calls visit(form) for each row's form and for the objective.
   template <class Visit>
   void for_forms(Visit visit) {
-    for (Row& row : rows) visit(row.form);
+    for (Row& row : rows) {
+      poll("presolve");
+      visit(row.form);
+    }
     visit(objective);
   }
 

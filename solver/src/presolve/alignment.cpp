@@ -49,6 +49,7 @@ std::vector<Square> sum_of_squares(Matrix<double> a) {
   for (int i = 0; i < n; ++i) roots[i] = std::sqrt(std::abs(a(i, i)));
   std::vector<Square> squares;
   for (;;) {
+    poll("presolve");
     int pivot = -1;
     for (int i = 0; i < n; ++i) {
       const bool is_sound = a(i, i) > 1e-8 * roots[i] * roots[i];

@@ -148,6 +148,7 @@ std::vector<Mask> unbounded_coordinates(const Program& program) {
   std::vector<Mask> is_unbounded = coordinate_masks(program);
   for (Mask& mask : is_unbounded) mask.flip();
   const auto scan = [&](const Form& form, bool may_help) {
+    poll("presolve");
     for (const Product& p : form.products) {
       for_diagonal_entries(program.blocks[p.block], p, [&](int c, double weight) {
         if (!may_help || weight < 0) is_unbounded[p.block][c] = false;

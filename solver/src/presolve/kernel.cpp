@@ -97,6 +97,7 @@ Mask kernel_pivots(BlockOperator<double>& block, std::span<const std::vector<dou
   Matrix<double> stack(n * count(draws), n);
   Matrix<double> slack;
   for (int k = 0; k < count(draws); ++k) {
+    poll("presolve");
     block.slack(-draws[k].back(), draws[k], slack);
     for (int j = 0; j < n; ++j) add_scaled(n, 1 / sizes[j], slack.column(j), &stack(k * n, j));
   }
@@ -134,6 +135,7 @@ Undo pin_common_kernel(Program& program) {
     std::ptrdiff_t previous = -1;
     for (int used = 2; used <= most_draws && previous != 0; used *= 2) {
       while (count(draws) < used) {
+        poll("presolve");
         auto y = multipliers.draw();
         if (!y) return {};
         draws.push_back(std::move(*y));

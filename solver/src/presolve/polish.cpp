@@ -93,6 +93,7 @@ class Polisher {
  private:
   /// The gradient of a form's quadratic part at the unknowns `at`.
   [[nodiscard]] std::vector<double> gradient(const Form& form, const double* at) const {
+    poll("presolve");
     std::vector<double> result(unknowns_.size(), 0);
     std::size_t first = can_move_.size();
     for (int b = 0; b < count(ranks_); ++b) {

@@ -26,6 +26,7 @@ void Presolved::reduce(bool with_faces) {
 }
 
 bool Presolved::record(Undo undo) {
+  poll("presolve");
   if (!undo) return false;
   stack_.push_back(std::move(undo));
   return true;

@@ -25,6 +25,7 @@ class RowLines {
 
   /// Equal patterns give equal sequences of indices, though not ascending ones.
   void push(const Form& form) {
+    poll("presolve");
     for (const Entry& entry : form.variables) lines.push(entry);
     for (const Product& p : form.products) {
       const std::uint64_t key = offsets_[p.block] + p.left * sizes_[p.block] + p.right;
