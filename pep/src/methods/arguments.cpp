@@ -1,5 +1,8 @@
 #include "methods/arguments.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <cctype>
 #include <cmath>
@@ -22,14 +25,6 @@ std::string trimmed(const std::string& text, const char* margin = " \t") {
                                     : text.substr(first, text.find_last_not_of(margin) + 1 - first);
 }
 
-std::string joined(const std::vector<std::string>& words) {
-  std::string text;
-  for (const std::string& word : words) {
-    text += (text.empty() ? "" : ", ") + word;
-  }
-  return text;
-}
-
 std::size_t edit_distance(const std::string& a, const std::string& b) {
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -44,6 +39,11 @@ std::size_t edit_distance(const std::string& a, const std::string& b) {
   return row.back();
 }
 
+template <class... Values>
+[[noreturn]] void refuse(fmt::format_string<Values...> message, Values&&... values) {
+  throw std::invalid_argument(fmt::format(message, std::forward<Values>(values)...));
+}
+
 bool means_infinity(const std::string& text) {
   return lowercase(text) == "inf" || lowercase(text) == "infinity";
 }
@@ -56,11 +56,11 @@ Rational parse_number(const std::string& key, const std::string& text) {
   } catch (const std::invalid_argument& error) {
     throw std::invalid_argument(key + ": " + error.what());
   }
-  // Squares and products of parameters must stay within the range of a double.
-  if (const double size = std::abs(value.to_double());
-      value != 0 && (size > 1e50 || size < 1e-50)) {
-    throw std::invalid_argument(key + " must be 0 or between 1e-50 and 1e50 in size, but it is " +
-                                text);
+  constexpr double largest = 1e50;  // products of a few parameters must fit in a double
+  constexpr double smallest = 1e-50;
+  const double size = std::abs(value.to_double());
+  if (value != 0 && (size > largest || size < smallest)) {
+    refuse("{} must be 0 or between 1e-50 and 1e50 in size, but it is {}", key, text);
   }
   return value;
 }
@@ -96,12 +96,8 @@ std::string suggestion(const std::string& typed, const std::vector<std::string>&
 Arguments::Arguments(const MethodInfo& method, int largest_n, std::optional<int> N,
                      const std::vector<std::string>& settings)
     : method_(method), largest_n_(largest_n), n_(method.default_N.value_or(1)) {
-  if (N) {
-    set_n(*N);
-  }
-  for (const std::string& setting : settings) {
-    set(setting);
-  }
+  if (N) set_n(*N);
+  for (const std::string& setting : settings) set(setting);
 }
 
 void Arguments::set_n(int n) {
@@ -110,46 +106,34 @@ void Arguments::set_n(int n) {
   }
   check::that(n >= 1 && n <= largest_n_, "N",
               "from 1 to " + std::to_string(largest_n_) + " for " + method_.name, n);
-  if (n_is_set_ && n != n_) {
-    throw std::invalid_argument("N is given twice, as " + std::to_string(n_) + " and as " +
-                                std::to_string(n));
-  }
+  if (n_is_set_ && n != n_) refuse("N is given twice, as {} and as {}", n_, n);
   n_ = n;
   n_is_set_ = true;
 }
 
 void Arguments::set(const std::string& setting) {
   const std::size_t equals = setting.find('=');
-  if (equals == std::string::npos) {
-    throw std::invalid_argument("the setting '" + setting + "' is not of the form KEY=VALUE");
-  }
+  if (equals == std::string::npos) refuse("the setting '{}' is not of the form KEY=VALUE", setting);
   const std::string key = trimmed(setting.substr(0, equals));
   const std::string value = trimmed(setting.substr(equals + 1));
   std::vector<std::string> keys;
   keys.reserve(method_.parameters.size() + 1);
-  for (const MethodParameter& parameter : method_.parameters) {
-    keys.push_back(parameter.name);
-  }
-  if (method_.default_N) {
-    keys.emplace_back("n");
-  }
+  for (const MethodParameter& parameter : method_.parameters) keys.push_back(parameter.name);
+  if (method_.default_N) keys.emplace_back("n");
   if (std::ranges::find(keys, key) == keys.end()) {
     const std::string hint = suggestion(key, keys);
-    throw std::invalid_argument(method_.name + " has no parameter '" + key + "'" +
-                                (hint.empty() ? "." : hint) + " It takes " + joined(keys));
+    refuse("{} has no parameter '{}'{} It takes {}", method_.name, key, hint.empty() ? "." : hint,
+           fmt::join(keys, ", "));
   }
   if (key == "n") {
     set_n(whole_number(key, parse_number(key, value), 1, largest_n_));
   } else if (const auto [earlier, is_new] = set_.emplace(key, value); earlier->second != value) {
-    throw std::invalid_argument(key + " is given twice, as " + earlier->second + " and as " +
-                                value);
+    refuse("{} is given twice, as {} and as {}", key, earlier->second, value);
   }
 }
 
 const std::string& Arguments::text(const std::string& key) {
-  if (is_set(key)) {
-    return read_[key] = set_.at(key);
-  }
+  if (is_set(key)) return read_[key] = set_.at(key);
   const auto parameter = std::ranges::find(method_.parameters, key, &MethodParameter::name);
   if (parameter == method_.parameters.end()) {
     throw std::logic_error(method_.name + " reads the undeclared parameter " + key);
@@ -205,8 +189,7 @@ Curvature Arguments::strong_curvature() {
 std::string Arguments::choice(const std::string& key, const std::vector<std::string>& choices) {
   std::string value = lowercase(text(key));
   if (std::ranges::find(choices, value) == choices.end()) {
-    throw std::invalid_argument(key + " must be one of " + joined(choices) + ", but it is '" +
-                                text(key) + "'");
+    refuse("{} must be one of {}, but it is '{}'", key, fmt::join(choices, ", "), text(key));
   }
   return value;
 }
@@ -241,16 +224,13 @@ std::vector<Rational> Arguments::schedule(const std::string& key) {
             (length < n_ ? "repeated" : "cut") + " to N = " + std::to_string(n_);
   }
   std::vector<Rational> values(n_);
-  for (int t = 0; t < n_; ++t) {
-    values[t] = pattern[t % length];
-  }
+  for (int t = 0; t < n_; ++t) values[t] = pattern[t % length];
   return values;
 }
 
 void Arguments::round_n(int n, const std::string& reason) {
   if (n != n_) {
-    note_ =
-        "N = " + std::to_string(n_) + " is rounded down to " + std::to_string(n) + ": " + reason;
+    note_ = fmt::format("N = {} is rounded down to {}: {}", n_, n, reason);
     n_ = n;
   }
 }

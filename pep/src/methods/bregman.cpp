@@ -75,7 +75,7 @@ Method improved_interior_gradient(Arguments& p) {
   for (int t = 0; t < p.n(); ++t) {
     // The next c is a^2 / lam, rounded up. The weight follows from it exactly, so that the rounded
     // method still has a^2 <= lam c, on which its guarantee rests.
-    const Rational next = square(estimate_weight(real(lam * c))) / real(lam) * (1 + 0x1p-49);
+    const Rational next = square(estimate_weight(real(lam * c))) / real(lam) * (1 + root_margin);
     const Rational a = 1 - next / c;
     const Point y = iterate(mix(x, z, a), t, "y");
     z = iterate(bregman_gradient_step(kernel, h.gradient(z), f.gradient(y), a / next).point, t + 1,

@@ -33,10 +33,8 @@ std::vector<Listed> all_entries() {
   using namespace catalogue;
   const std::pair<const char*, Family> families[] = {
       {"gradient descent", gradient_methods()},
-      {"gradient descent", structured_gradient_methods()},
       {"searches and adaptive steps", search_methods()},
       {"momentum", momentum_methods()},
-      {"momentum", optimal_methods()},
       {"nonsmooth", nonsmooth_methods()},
       {"composite", composite_methods()},
       {"splitting", splitting_methods()},
@@ -44,7 +42,6 @@ std::vector<Listed> all_entries() {
       {"nonconvex", nonconvex_methods()},
       {"stochastic", stochastic_methods()},
       {"monotone inclusions", monotone_methods()},
-      {"monotone inclusions", variational_methods()},
       {"fixed points", fixed_point_methods()},
       {"potentials and flows", potential_methods()},
       {"inexact proximal", inexact_proximal_methods()},
@@ -52,9 +49,7 @@ std::vector<Listed> all_entries() {
   };
   std::vector<Listed> all;
   for (const auto& [family, entries] : families) {
-    for (const Entry& entry : entries) {
-      all.push_back({family, entry});
-    }
+    for (const Entry& entry : entries) all.push_back({family, entry});
   }
   for (const LowRankExample& example : low_rank_examples) {
     Entry entry = std::ranges::find_if(all, [&](const Listed& listed) {
@@ -70,9 +65,7 @@ std::vector<Listed> all_entries() {
 Listed find_entry(std::string_view name) {
   std::vector<std::string> names;
   for (const Listed& listed : all_entries()) {
-    if (listed.entry.name == name) {
-      return listed;
-    }
+    if (listed.entry.name == name) return listed;
     names.emplace_back(listed.entry.name);
   }
   throw std::invalid_argument("there is no method '" + std::string(name) + "'" +
@@ -103,9 +96,7 @@ MethodInfo info_of(const Listed& listed) {
 
 std::vector<MethodInfo> list_methods() {
   std::vector<MethodInfo> infos;
-  for (const Listed& listed : all_entries()) {
-    infos.push_back(info_of(listed));
-  }
+  for (const Listed& listed : all_entries()) infos.push_back(info_of(listed));
   return infos;
 }
 

@@ -36,10 +36,8 @@ inline constexpr int largest_dense_n = 300;
 using Family = std::span<const Entry>;
 
 Family gradient_methods();
-Family structured_gradient_methods();
 Family search_methods();
 Family momentum_methods();
-Family optimal_methods();
 Family nonsmooth_methods();
 Family composite_methods();
 Family splitting_methods();
@@ -47,7 +45,6 @@ Family bregman_methods();
 Family nonconvex_methods();
 Family stochastic_methods();
 Family monotone_methods();
-Family variational_methods();
 Family fixed_point_methods();
 Family potential_methods();
 Family inexact_proximal_methods();
@@ -64,6 +61,15 @@ inline constexpr const char* last_gap = "f(x[n]) - f*";
 inline constexpr const char* last_distance = "|x[n] - x*|^2";
 inline constexpr const char* no_start = "none";
 
+/// A new point x0, with the initial condition that it is within 1 of `star`.
+[[nodiscard]] inline Point start_near(const Model& model, const Point& star) {
+  Point x0 = model.point("x0");
+  model.initial_condition(squared_norm(x0 - star) <= 1);
+  return x0;
+}
+
+enum class Accuracy : std::uint8_t { gap, distance };
+
 /// A model with one function or operator, its minimiser or zero, and a starting point.
 struct Minimization {
   Model model;
@@ -73,6 +79,19 @@ struct Minimization {
 
   explicit Minimization(const FunctionClass& members, const std::string& name = "f")
       : f(model.function(members, name)), star(f.minimizer()), x0(model.point("x0")) {}
+
+  /// With the initial condition that the gap, or the distance, is at most 1.
+  Minimization(const FunctionClass& members, Accuracy start, const std::string& name = "f")
+      : Minimization(members, name) {
+    model.initial_condition((start == Accuracy::gap ? gap(x0) : distance(x0)) <= 1);
+  }
+
+  /// The model that measures the gap after n steps of x -> step(x, t).
+  template <class Step>
+  [[nodiscard]] Model gap_after(int n, const Step& step) const {
+    model.measure(gap(repeat(x0, n, step)));
+    return model;
+  }
 
   [[nodiscard]] Scalar gap(const Point& x) const { return f(x) - f(star); }
   [[nodiscard]] Scalar distance(const Point& x) const { return squared_norm(x - star); }
@@ -90,6 +109,7 @@ struct Composite {
         h(model.function(convex(), "h")),
         star((f + h).minimizer()) {}
 
+  [[nodiscard]] Point start() const { return start_near(model, star); }
   [[nodiscard]] Scalar gap(const Point& x) const { return f(x) + h(x) - f(star) - h(star); }
 };
 
@@ -109,9 +129,13 @@ void compare_two_runs(const Model& model, int n, const Map& map) {
 
 [[nodiscard]] inline double real(const Rational& value) { return value.to_double(); }
 
+/// Eight roundings: a margin that moves a computed root to a known side of the true one.
+inline constexpr double root_margin = 0x1p-49;
+
 /// Whether a parameter is the value that a closed form assumes, to the digits that one would type.
 [[nodiscard]] inline bool is_about(const Rational& parameter, double value) {
-  return std::abs(real(parameter) - value) <= 1e-10 * std::abs(value);
+  constexpr double typed_digits = 1e-10;  // a hundredth of the default tolerance
+  return std::abs(real(parameter) - value) <= typed_digits * std::abs(value);
 }
 
 /// The factor by which a gradient step contracts squared distances.

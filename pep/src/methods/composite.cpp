@@ -14,21 +14,18 @@ Method proximal_gradient(Arguments& p) {
   const auto [mu, L] = p.curvature();
   const Rational gamma = p.positive("gamma", 1 / L);
   const Composite problem(Members(mu, L));
-  Point x = problem.model.point("x0");
-  problem.model.initial_condition(squared_norm(x - problem.star) <= 1);
-  for (int t = 1; t <= p.n(); ++t) {
-    x = iterate(forward_backward(problem, x, gamma), t);
-  }
+  const Point x = repeat(problem.start(), p.n(), [&](const Point& from, int) {
+    return forward_backward(problem, from, gamma);
+  });
   problem.model.measure(squared_norm(x - problem.star));
   return tight(problem.model, std::pow(contraction({mu, L}, gamma), p.n()));
 }
 
 Model fast_forward_backward(const Curvature& f, const std::vector<Rational>& momenta) {
   const Composite problem(smooth_strongly_convex(f.mu, f.L));
-  const Point x0 = problem.model.point("x0");
-  problem.model.initial_condition(squared_norm(x0 - problem.star) <= 1);
-  const Point last = accelerate(
-      x0, momenta, [&](const Point& y) { return forward_backward(problem, y, 1 / f.L); });
+  const Point last = accelerate(problem.start(), momenta, [&](const Point& y) {
+    return forward_backward(problem, y, 1 / f.L);
+  });
   problem.model.measure(problem.gap(last));
   return problem.model;
 }
@@ -78,8 +75,7 @@ constexpr Entry composite_entries[] = {
      "Taylor, Hendrickx and Glineur 2018", largest_dense_n},
     {"fista", fista, "L=1; mu=0; n=4", composite_problem,
      "x[t+1] = prox[h/L](y[t] - f'(y[t])/L); y[t+1] = x[t+1] + (l[t] - 1)/l[t+1] (x[t+1] - x[t]), "
-     "where y0 = x0, "
-     "l[0] = 1 and l[t+1] = (1 + sqrt(1 + 4 l[t]^2))/2",
+     "where y0 = x0, l[0] = 1 and l[t+1] = (1 + sqrt(1 + 4 l[t]^2))/2",
      unit_distance, "F(x[n]) - F*", "at most L/(2 l[n-1]^2)", "Beck and Teboulle 2009"},
     {"fista-simple", fista_simple, "L=1; mu=0; n=4", composite_problem,
      "x[t+1] = prox[h/L](y[t] - f'(y[t])/L); y[t+1] = x[t+1] + t/(t+3) (x[t+1] - x[t]), where y0 = "

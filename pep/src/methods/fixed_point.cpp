@@ -13,13 +13,10 @@ Model average(const Rational& L, int n, Anchor anchor, const Rational& scale,
               const Weight& weight) {
   const Model model;
   const Function T = model.function(lipschitz(L), "T");
-  const Point star = T.fixed_point();
-  const Point x0 = model.point("x0");
-  model.initial_condition(squared_norm(x0 - star) <= 1);
-  Point x = x0;
-  for (int t = 0; t < n; ++t) {
-    x = iterate(mix(anchor == Anchor::start ? x0 : x, T.gradient(x), weight(t)), t + 1);
-  }
+  const Point x0 = start_near(model, T.fixed_point());
+  const Point x = repeat(x0, n, [&](const Point& last, int t) {
+    return mix(anchor == Anchor::start ? x0 : last, T.gradient(last), weight(t));
+  });
   model.measure(scale * squared_norm(x - T.gradient(x)));
   return model;
 }
@@ -35,9 +32,7 @@ Method halpern_contractive(Arguments& p) {
   check::that(gamma >= 1, "gamma", "at least 1", gamma);
   const auto geometric_sum = [](double ratio, int last) {
     double sum = 1;
-    for (int k = 0; k < last; ++k) {
-      sum = 1 + ratio * sum;
-    }
+    for (int k = 0; k < last; ++k) sum = 1 + ratio * sum;
     return sum;
   };
   const auto weight = [&](int t) { return 1 - 1 / geometric_sum(real(gamma * gamma), t + 1); };
@@ -51,8 +46,7 @@ Method halpern_no_fixed_point(Arguments& p) {
   const Function T = model.function(nonexpansive(v), "T");
   const Point star = model.point("x*");
   T.record(star, star - v);
-  const Point x0 = model.point("x0");
-  model.initial_condition(squared_norm(x0 - star) <= 1);
+  const Point x0 = start_near(model, star);
   // The worst case has an infinite v. With the residuals x - T x - v as the unknowns, |v|^2 occurs
   // nowhere, and the limit is solved exactly.
   Point x = x0;
@@ -90,13 +84,7 @@ struct TwoSets {
   Model model;
   Function first = model.function(indicator(), "Q1");
   Function second = model.function(indicator(), "Q2");
-  Point x0;
-
-  TwoSets() {
-    const Point star = (first + second).minimizer();
-    x0 = model.point("x0");
-    model.initial_condition(squared_norm(x0 - star) <= 1);
-  }
+  Point x0 = start_near(model, (first + second).minimizer());
 
   [[nodiscard]] Point P1(const Point& x) const { return projection_step(first, x).point; }
   [[nodiscard]] Point P2(const Point& x) const { return projection_step(second, x).point; }
@@ -104,10 +92,7 @@ struct TwoSets {
 
 Method alternating_projections(Arguments& p) {
   const TwoSets sets;
-  Point x = sets.x0;
-  for (int t = 1; t <= p.n(); ++t) {
-    x = iterate(sets.P2(sets.P1(x)), t);
-  }
+  const Point x = repeat(sets.x0, p.n(), [&](const Point& y, int) { return sets.P2(sets.P1(y)); });
   sets.model.measure(squared_norm(x - sets.P1(x)));
   return {sets.model};
 }

@@ -8,9 +8,7 @@ namespace {
 // A tolerance of zero is the exact step, since a bound of zero on the error leaves no interior.
 InexactProximalStep approximate_prox(const Function& f, const Point& x0, const Rational& gamma,
                                      const Rational& tolerance, ProximalError error) {
-  if (tolerance > 0) {
-    return inexact_proximal_step(f, x0, gamma, error);
-  }
+  if (tolerance > 0) return inexact_proximal_step(f, x0, gamma, error);
   const Sample exact = proximal_step(f, x0, gamma);
   return {exact, exact, 0};
 }
@@ -26,20 +24,14 @@ void bound_error(const Model& model, const InexactProximalStep& step, const Rati
 Method inexact_proximal_point(Arguments& p) {
   const Rational gamma = p.positive("gamma");
   const Rational sigma = p.nonnegative("sigma");
-  const Minimization problem(convex());
-  problem.model.initial_condition(problem.distance(problem.x0) <= 1);
-  Point x = problem.x0;
-  for (int t = 1; t <= p.n(); ++t) {
-    const InexactProximalStep step =
-        approximate_prox(problem.f, x, gamma, sigma, ProximalError::type_2);
-    bound_error(problem.model, step, sigma, step.primal.point - x, t);
-    x = iterate(step.primal.point, t);
-  }
-  problem.model.measure(problem.gap(x));
-  return at_most(
-      problem.model,
-      real((1 + sigma) / (4 * gamma)) / std::pow(p.n(), std::sqrt(real(1 - sigma * sigma))),
-      sigma <= 1);
+  const Minimization problem(convex(), Accuracy::distance);
+  const Model model = problem.gap_after(p.n(), [&](const Point& x, int t) {
+    const auto step = approximate_prox(problem.f, x, gamma, sigma, ProximalError::type_2);
+    bound_error(problem.model, step, sigma, step.primal.point - x, t + 1);
+    return step.primal.point;
+  });
+  const double decay = std::pow(p.n(), std::sqrt(real(1 - sigma * sigma)));
+  return at_most(model, real((1 + sigma) / (4 * gamma)) / decay, sigma <= 1);
 }
 
 Method inexact_douglas_rachford(Arguments& p) {
@@ -73,9 +65,8 @@ Method inexact_fast_forward_backward(Arguments& p) {
   const std::vector<double> l = nesterov_sequence(p.n() - 1);  // A_{t+1} = e l_t^2 = A_t + e l_t
   const Composite problem(smooth_convex(L));
   const auto& [model, f, h, star] = problem;
-  Point x = model.point("x0");
+  Point x = problem.start();
   Point z = x;
-  model.initial_condition(squared_norm(x - star) <= 1);
   for (int t = 0; t < p.n(); ++t) {
     const Point y = iterate(mix(x, z, 1 / l[t]), t, "y");
     const InexactProximalStep step =
@@ -105,9 +96,8 @@ constexpr Entry inexact_proximal_entries[] = {
     {"inexact-fast-forward-backward", inexact_fast_forward_backward, "L=1.3; zeta=0.45; n=11",
      "F = f + h, where f is convex and L-smooth, and h is convex",
      "y = x[t] + (z[t] - x[t])/l[t]; x[t+1] and a dual point v solve prox[h/L](y - f'(y)/L) with a "
-     "duality gap of at most "
-     "(zeta/L)^2 |v + f'(y)|^2/2; z[t+1] = z[t] - (1 - zeta^2) l[t]/L (v + f'(y)), where z0 = x0 "
-     "and l is as in fista",
+     "duality gap of at most (zeta/L)^2 |v + f'(y)|^2/2; z[t+1] = z[t] - (1 - zeta^2) l[t]/L (v + "
+     "f'(y)), where z0 = x0 and l is as in fista",
      unit_distance, "F(x[n]) - F*", "at most 2 L/((1 - zeta^2) n^2)",
      "Barre, Taylor and Bach 2021"},
 };

@@ -1,4 +1,4 @@
-// Proximal point methods on a maximal monotone operator.
+// Monotone operators: proximal point methods, and variational inequalities on a convex set.
 
 #include "methods/catalogue.hpp"
 
@@ -8,8 +8,7 @@ namespace {
 Method monotone_proximal_point(Arguments& p) {
   const Rational alpha = p.positive("alpha");
   const int n = p.n();
-  const Minimization problem(monotone(), "A");
-  problem.model.initial_condition(problem.distance(problem.x0) <= 1);
+  const Minimization problem(monotone(), Accuracy::distance, "A");
   Point x = problem.x0;
   Point previous;
   for (int t = 1; t <= n; ++t) {
@@ -30,8 +29,7 @@ struct Extrapolation {
 
 Model extrapolate_resolvents(const FunctionClass& members, const Rational& alpha,
                              const std::vector<Extrapolation>& steps) {
-  const Minimization problem(members, "A");
-  problem.model.initial_condition(problem.distance(problem.x0) <= 1);
+  const Minimization problem(members, Accuracy::distance, "A");
   Point x = problem.x0;
   Point y = x;
   Point previous_y = x;
@@ -49,9 +47,7 @@ Model extrapolate_resolvents(const FunctionClass& members, const Rational& alpha
 
 Method monotone_fast_proximal_point(Arguments& p) {
   std::vector<Extrapolation> steps(p.n());
-  for (int t = 0; t < p.n(); ++t) {
-    steps[t].a = steps[t].c = Rational(t, t + 2);
-  }
+  for (int t = 0; t < p.n(); ++t) steps[t].a = steps[t].c = Rational(t, t + 2);
   return tight(extrapolate_resolvents(monotone(), p.positive("alpha"), steps), 1 / square(p.n()));
 }
 
@@ -70,6 +66,72 @@ Method optimal_strongly_monotone(Arguments& p) {
   return tight(extrapolate_resolvents(strongly_monotone(mu), 1, steps), 1 / square(sum));
 }
 
+struct VariationalInequality {
+  Model model;
+  Function A;
+  Function set;
+  Point start;  // the projection of x0
+
+  explicit VariationalInequality(const FunctionClass& members)
+      : A(model.function(members, "A")),
+        set(model.function(indicator(), "set")),
+        start(project(start_near(model, (A + set).minimizer())).named("z0")) {}
+
+  [[nodiscard]] Point project(const Point& x) const { return projection_step(set, x).point; }
+};
+
+Method optimistic_steps(Arguments& p, const FunctionClass& members) {
+  const Rational gamma = p.positive("gamma");
+  const VariationalInequality problem(members);
+  Point u = problem.start;
+  Point z = u;
+  Point previous;
+  Point output = problem.A.gradient(z);
+  for (int t = 1; t <= p.n(); ++t) {
+    previous = z;
+    z = iterate(problem.project(u - gamma * output), t, "z");
+    const Point next_output = problem.A.gradient(z);
+    u = z + gamma * (output - next_output);
+    output = next_output;
+  }
+  problem.model.measure(squared_norm(z - previous));
+  return {problem.model};
+}
+
+Method optimistic_gradient(Arguments& p) {
+  return optimistic_steps(p, lipschitz_strongly_monotone(0, p.positive("L")));
+}
+
+Method optimistic_three_point(Arguments& p) {
+  return optimistic_steps(p, lipschitz_strongly_monotone_lmi(0, p.positive("L")));
+}
+
+Method optimistic_cocoercive(Arguments& p) {
+  return optimistic_steps(p, cocoercive_strongly_monotone_lmi(0, p.positive("beta")));
+}
+
+Method past_extragradient(Arguments& p) {
+  const Rational gamma = p.positive("gamma");
+  const VariationalInequality problem(lipschitz_strongly_monotone(0, p.positive("L")));
+  Point u = problem.start;
+  Point z = u;
+  Point previous;
+  for (int t = 1; t <= p.n(); ++t) {
+    previous = u;
+    z = iterate(problem.project(u - gamma * problem.A.gradient(z)), t, "z");
+    u = iterate(problem.project(u - gamma * problem.A.gradient(z)), t, "u");
+  }
+  problem.model.measure(squared_norm(u - previous));
+  return {problem.model};
+}
+
+constexpr const char* lipschitz_problem =
+    "A is monotone and L-Lipschitz, P projects on a convex set, and x* = P(x* - A x*)";
+constexpr const char* optimistic_recursion =
+    "z[t+1] = P(u[t] - gamma A z[t]); u[t+1] = z[t+1] + gamma (A z[t] - A z[t+1]), where u0 = z0 = "
+    "P(x0)";
+constexpr const char* last_move = "|z[n] - z[n-1]|^2";
+
 constexpr const char* monotone_problem =
     "A is maximal monotone, with a zero x* and the resolvents J";
 
@@ -85,9 +147,24 @@ constexpr Entry monotone_entries[] = {
     {"optimal-strongly-monotone-proximal-point", optimal_strongly_monotone, "mu=0.05; n=10",
      "A is maximal and mu-strongly monotone, with a zero x* and the resolvent J",
      "x[t+1] = J(y[t]); y[t+1] = x[t+1] + ((p[t] - 1)(x[t+1] - x[t]) + 2 mu p[t] (x[t+1] - y[t]) + "
-     "s p[t-1] (y[t-1] - x[t]))/p[t+1], "
-     "where y0 = x0, s = 1 + 2 mu, p[-1] = 0 and p[t+1] = 1 + s^2 p[t]",
+     "s p[t-1] (y[t-1] - x[t]))/p[t+1], where y0 = x0, s = 1 + 2 mu, p[-1] = 0 and p[t+1] = 1 + "
+     "s^2 p[t]",
      unit_distance, "|x[n] - y[n-1]|^2", "(2 mu/(s^n - 1))^2; tight", "Park and Ryu 2022"},
+    {"optimistic-gradient", optimistic_gradient, "gamma=0.25; L=1; n=5", lipschitz_problem,
+     optimistic_recursion, unit_distance, last_move, "",
+     "Hsieh, Iutzeler, Malick and Mertikopoulos 2019; Gorbunov, Taylor and Gidel 2022"},
+    {"optimistic-gradient-three-point", optimistic_three_point, "gamma=0.25; L=1; n=1",
+     "as optimistic-gradient, with the stronger conditions on triples of points",
+     optimistic_recursion, unit_distance, last_move, "", "Rubbens, Hendrickx and Taylor 2025", 28},
+    {"optimistic-gradient-three-point-cocoercive", optimistic_cocoercive,
+     "gamma=0.25; beta=0.25; n=1",
+     "as optimistic-gradient, with a beta-cocoercive A; for these the conditions on pairs imply "
+     "those on triples",
+     optimistic_recursion, unit_distance, last_move, "", "Rubbens, Hendrickx and Taylor 2025"},
+    {"past-extragradient", past_extragradient, "gamma=0.25; L=1; n=5", lipschitz_problem,
+     "z[t+1] = P(u[t] - gamma A z[t]); u[t+1] = P(u[t] - gamma A z[t+1]), where u0 = z0 = P(x0)",
+     unit_distance, "|u[n] - u[n-1]|^2", "",
+     "Gorbunov, Taylor and Gidel 2022; Cai, Oikonomou and Zheng 2022"},
 };
 
 }  // namespace

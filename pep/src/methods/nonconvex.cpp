@@ -23,12 +23,8 @@ Method nonconvex_gradient_descent(Arguments& p) {
 
 // The factor of one step of h/L, for q = mu/L (Abbaszadehpeivasti, de Klerk and Zamani 2023).
 double lojasiewicz_rate(double q, double h) {
-  if (h <= 1) {
-    return square((q * (1 - h) + std::sqrt(4 - 2 * q * h * (1 + q) * (2 - h))) / (2 + q));
-  }
-  if (h * h <= 3) {
-    return 1 - q * h * (4 - h * h) / (2 + q * h);
-  }
+  if (h <= 1) return square((q * (1 - h) + std::sqrt(4 - 2 * q * h * (1 + q) * (2 - h))) / (2 + q));
+  if (h * h <= 3) return 1 - q * h * (4 - h * h) / (2 + q * h);
   return square(h - 1) / (square(h - 1) + q * h * (2 - h));
 }
 
@@ -40,20 +36,14 @@ Method lojasiewicz(Arguments& p) {
   const Rational L = p.positive("L");
   const Rational gamma = p.positive("gamma", 1 / L);
   std::optional<Rational> alpha;
-  if (Kind == Strength::one_alpha) {
-    alpha = p.number("alpha", 2 * mu / (2 * L + mu));
-  }
-  const Minimization problem(Kind == Strength::every_alpha ? smooth_lojasiewicz_lmi(mu, L)
-                                                           : smooth_lojasiewicz(mu, L, alpha));
-  problem.model.initial_condition(problem.gap(problem.x0) <= 1);
-  Point x = problem.x0;
-  for (int t = 1; t <= p.n(); ++t) {
-    x = iterate(gradient_step(problem.f, x, gamma), t);
-  }
-  problem.model.measure(problem.gap(x));
+  if (Kind == Strength::one_alpha) alpha = p.number("alpha", 2 * mu / (2 * L + mu));
+  const FunctionClass members = Kind == Strength::every_alpha ? smooth_lojasiewicz_lmi(mu, L)
+                                                              : smooth_lojasiewicz(mu, L, alpha);
+  const Minimization problem(members, Accuracy::gap);
+  const auto step = [&](const Point& x, int) { return gradient_step(problem.f, x, gamma); };
   const double theory = std::pow(lojasiewicz_rate(real(mu / L), real(gamma * L)), p.n());
-  return (Kind == Strength::basic && p.n() == 1 ? tight : at_most)(problem.model, theory,
-                                                                   gamma * L <= 2);
+  return (Kind == Strength::basic && p.n() == 1 ? tight : at_most)(problem.gap_after(p.n(), step),
+                                                                   theory, gamma * L <= 2);
 }
 
 Method difference_of_convex(Arguments& p) {
@@ -69,9 +59,7 @@ Method difference_of_convex(Arguments& p) {
   Point x = model.point("x0");
   model.initial_condition(F(x) - minimum <= 1);
   for (int t = 0; t <= p.n(); ++t) {
-    if (t > 0) {
-      x = iterate(mix(shifted_minimization_step(f1, f2.gradient(x)).point, x, -alpha), t);
-    }
+    if (t > 0) x = iterate(mix(shifted_minimization_step(f1, f2.gradient(x)).point, x, -alpha), t);
     const Scalar slope = squared_norm(F.gradient(x));
     model.require(minimum <= F(x) - slope / (2 * (L1 - mu2)),
                   "global minimum at x" + std::to_string(t));
@@ -109,8 +97,7 @@ constexpr Entry nonconvex_entries[] = {
      "y solves f1'(y) = f2'(x[t]); x[t+1] = y + alpha (y - x[t])", "F(x0) - F* <= 1",
      "the least |F'(x[t])|^2, for t = 0..n",
      "2 P/(B n + P/(L1 - mu2)) for alpha = 0 and mu1 < L2, where P = L2 (L1 - mu1) and B = L1 + L2 "
-     "+ mu1 (L1/L2 - 3) if "
-     "L1 >= L2, and otherwise the same with 1 and 2 swapped; tight",
+     "+ mu1 (L1/L2 - 3) if L1 >= L2, and otherwise the same with 1 and 2 swapped; tight",
      "Abbaszadehpeivasti, de Klerk and Zamani 2021"},
 };
 

@@ -9,16 +9,13 @@ Method subgradient(Arguments& p) {
   const Rational M = p.positive("M");
   const double root = std::sqrt(p.n() + 1);
   const Rational gamma = p.positive("gamma", Rational(1 / root) / M);
-  const Minimization problem(convex_lipschitz(M));
-  problem.model.initial_condition(problem.distance(problem.x0) <= 1);
-  Point x = problem.x0;
-  for (int t = 1; t <= p.n(); ++t) {
-    const Point next = iterate(gradient_step(problem.f, x, gamma), t);
+  const Minimization problem(convex_lipschitz(M), Accuracy::distance);
+  const Model model = problem.gap_after(p.n(), [&](const Point& x, int) {
+    Point next = gradient_step(problem.f, x, gamma);
     problem.model.measure(problem.gap(x));
-    x = next;
-  }
-  problem.model.measure(problem.gap(x));
-  return tight(problem.model, real(M) / root, is_about(gamma * M, 1 / root));
+    return next;
+  });
+  return tight(model, real(M) / root, is_about(gamma * M, 1 / root));
 }
 
 Method epsilon_subgradient(Arguments& p) {
@@ -49,22 +46,15 @@ Method epsilon_subgradient(Arguments& p) {
 
 Method proximal_point(Arguments& p) {
   const Rational gamma = p.positive("gamma");
-  const Minimization problem(convex());
-  problem.model.initial_condition(problem.distance(problem.x0) <= 1);
-  Point x = problem.x0;
-  for (int t = 1; t <= p.n(); ++t) {
-    x = iterate(proximal_step(problem.f, x, gamma).point, t);
-  }
-  problem.model.measure(problem.gap(x));
-  return tight(problem.model, real(1 / (4 * gamma * p.n())));
+  const Minimization problem(convex(), Accuracy::distance);
+  const auto step = [&](const Point& x, int) { return proximal_step(problem.f, x, gamma).point; };
+  return tight(problem.gap_after(p.n(), step), real(1 / (4 * gamma * p.n())));
 }
 
 Method fast_proximal_point(Arguments& p) {
   const Rational A0 = p.positive("A0");
   std::vector<Rational> gammas;
-  if (p.is_set("gammas")) {
-    gammas = p.schedule("gammas");
-  }
+  if (p.is_set("gammas")) gammas = p.schedule("gammas");
   for (int t = static_cast<int>(gammas.size()); t < p.n(); ++t) {
     gammas.emplace_back(10 * (t + 1), 11);
   }
@@ -105,9 +95,8 @@ constexpr Entry nonsmooth_entries[] = {
      "Taylor, Hendrickx and Glineur 2017"},
     {"fast-proximal-point", fast_proximal_point, "A0=5; gammas=(t + 1)/1.1; n=3", "f is convex",
      "y = (1 - a) x[t] + a v[t]; x[t+1] = prox[gammas[t] f](y); v[t+1] = v[t] + (x[t+1] - y)/a, "
-     "where v0 = x0 and "
-     "a^2/gammas[t] = (1 - a) A[t] = A[t+1]. A list of gammas sets n, or is repeated up to a given "
-     "n",
+     "where v0 = x0 and a^2/gammas[t] = (1 - a) A[t] = A[t+1]. A list of gammas sets n, or is "
+     "repeated up to a given n",
      "f(x0) - f* + A0/2 |x0 - x*|^2 <= 1", last_gap,
      "at most 4/(A0 (the sum of sqrt(gammas[t]))^2)", "Guler 1992"},
 };

@@ -25,9 +25,7 @@ class Game {
       const Function loss = model.function(convex_lipschitz(M), "f" + std::to_string(t));
       const Sample played = loss.oracle(x);
       regret += played.value - loss(comparator);
-      if (t < n) {
-        x = iterate(next(first, loss, played), t + 1);
-      }
+      if (t < n) x = iterate(next(first, loss, played), t + 1);
     }
     model.measure(regret);
   }
@@ -103,8 +101,7 @@ constexpr Entry online_entries[] = {
      "Hazan 2016; Weibel, Gaillard, Koolen and Taylor 2025", largest_leader_n},
     {"online-frank-wolfe", online_frank_wolfe, "M=1; D=0.5; n=2", online_problem,
      "x[t+1] = (1 - s) x[t] + s v, where v minimises <x[t] - x1 + eta (f[1]'(x1) + ... + "
-     "f[t]'(x[t])), v> over the set, "
-     "eta = D/(2 M) (3/n)^(3/4) and s = min(1, sqrt(3/n))",
+     "f[t]'(x[t])), v> over the set, eta = D/(2 M) (3/n)^(3/4) and s = min(1, sqrt(3/n))",
      online_start, online_regret, "at most 4 M D (n/3)^(3/4)",
      "Weibel, Gaillard, Koolen and Taylor 2025"},
 };

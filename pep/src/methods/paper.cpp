@@ -2,11 +2,7 @@
 
 #include <stdexcept>
 
-#include "classes/checks.hpp"
-#include "methods/sequences.hpp"
-#include "tightbound/pep/classes.hpp"
-#include "tightbound/pep/methods.hpp"
-#include "tightbound/pep/steps.hpp"
+#include "methods/catalogue.hpp"
 
 namespace tightbound::pep {
 
@@ -21,9 +17,7 @@ void check_iterations(int N) {
 
 // The objective and the kernel of the steps. In a constrained problem both take in the set.
 RelativePair with_set(const Model& model, const RelativePair& pair, bool constrained) {
-  if (!constrained) {
-    return pair;
-  }
+  if (!constrained) return pair;
   const Function set = model.function(indicator(), "set");
   return {pair.f + set, pair.h + set};
 }
@@ -32,9 +26,7 @@ RelativePair with_set(const Model& model, const RelativePair& pair, bool constra
 // of two.
 std::vector<Rational> iga_weights(const IgaSettings& settings) {
   check::that(settings.t0 >= 1, "t0", "at least 1", settings.t0);
-  for (const Rational& t : settings.t) {
-    check::that(t >= 1, "t", "at least 1", t);
-  }
+  for (const Rational& t : settings.t) check::that(t >= 1, "t", "at least 1", t);
   if (settings.t.size() > 1 && std::ssize(settings.t) < settings.N) {
     throw std::invalid_argument(
         "t must be one number or at least N = " + std::to_string(settings.N) + ", but it has " +
@@ -73,13 +65,9 @@ Method nolips(const NoLipsSettings& settings) {
   for (int k = 0; k < N; ++k) {
     const Sample next = bregman_gradient_step(kernel, h.gradient(x[k]), f.gradient(x[k]), step);
     x.push_back(iterate(next.point, k + 1));
-    if (!by_value) {
-      model.measure(bregman_divergence(h, x[k], x[k + 1]));
-    }
+    if (!by_value) model.measure(bregman_divergence(h, x[k], x[k + 1]));
   }
-  if (by_value) {
-    model.measure(f(x[N]) - f(minimizer));
-  }
+  if (by_value) model.measure(f(x[N]) - f(minimizer));
   if (settings.orthogonal) {
     const std::vector<Sample> samples = f.samples();  // at x*, x0, x1, ...
     const auto name = [](int i) {

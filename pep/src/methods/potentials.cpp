@@ -36,9 +36,7 @@ Method fast_gradient_potential(Arguments& p) {
   // l^2 = lam^2 + l is rounded so that l^2 <= next. Otherwise the potential could grow by a
   // rounding, and the worst case would be infinite.
   Rational l = nesterov_sequence(1, real(lam)).back();
-  if (l * l > lam * lam + l) {
-    l = real(l) * (1 - 0x1p-49);
-  }
+  if (l * l > lam * lam + l) l = real(l) * (1 - root_margin);
   const Rational next = lam * lam + l;
 
   const Minimization problem(smooth_convex(L));

@@ -9,16 +9,11 @@ namespace {
 // is the rate of the best step under a relative gradient error of epsilon.
 template <class Step>
 Method reduce_gap(const Curvature& f, const Rational& epsilon, int n, const Step& step) {
-  const Minimization problem(smooth_strongly_convex(f.mu, f.L));
-  problem.model.initial_condition(problem.gap(problem.x0) <= 1);
-  Point x = problem.x0;
-  for (int t = 1; t <= n; ++t) {
-    x = iterate(step(problem.f, x), t);
-  }
-  problem.model.measure(problem.gap(x));
+  const Minimization problem(smooth_strongly_convex(f.mu, f.L), Accuracy::gap);
+  const Model model = problem.gap_after(n, [&](const Point& x, int) { return step(problem.f, x); });
   const Rational L = (1 + epsilon) * f.L;
   const Rational mu = (1 - epsilon) * f.mu;
-  return tight(problem.model, std::pow(real((L - mu) / (L + mu)), 2 * n));
+  return tight(model, std::pow(real((L - mu) / (L + mu)), 2 * n));
 }
 
 Method search_along_gradient(Arguments& p, const Rational& epsilon) {
@@ -44,8 +39,7 @@ Method inexact_gradient_descent(Arguments& p) {
 }
 
 Model search_spans(const FunctionClass& members, int n) {
-  const Minimization problem(members);
-  problem.model.initial_condition(problem.distance(problem.x0) <= 1);
+  const Minimization problem(members, Accuracy::distance);
   Sample last = problem.f.oracle(problem.x0);
   std::vector<Point> span;
   for (int t = 1; t <= n; ++t) {
@@ -72,9 +66,8 @@ Method conjugate_gradient_qg(Arguments& p) {
 Method polyak_step_distance(Arguments& p) {
   const auto [mu, L] = p.curvature();
   const Rational gamma = p.positive("gamma", 2 / (L + mu));
-  const Minimization problem(smooth_strongly_convex(mu, L));
+  const Minimization problem(smooth_strongly_convex(mu, L), Accuracy::distance);
   const auto& [model, f, star, x0] = problem;
-  model.initial_condition(problem.distance(x0) <= 1);
   model.require(gamma * squared_norm(f.gradient(x0)) == 2 * problem.gap(x0), "Polyak step");
   const Point x1 = iterate(gradient_step(f, x0, gamma), 1);
   model.measure(problem.distance(x1));
@@ -87,10 +80,9 @@ Method polyak_step_distance(Arguments& p) {
 Method polyak_step_value(Arguments& p) {
   const auto [mu, L] = p.curvature();
   const Rational gamma = p.positive("gamma", 2 / (L + mu));
-  const Minimization problem(smooth_strongly_convex(mu, L));
+  const Minimization problem(smooth_strongly_convex(mu, L), Accuracy::gap);
   const auto& [model, f, star, x0] = problem;
   const Rational h = gamma * L;
-  model.initial_condition(problem.gap(x0) <= 1);
   model.require(squared_norm(f.gradient(x0)) == 2 * L * (2 - h) * problem.gap(x0), "Polyak step");
   model.measure(problem.gap(iterate(gradient_step(f, x0, gamma), 1)));
   const bool can_occur = h >= 1 && h <= 2 - mu / L && h < 2;

@@ -15,6 +15,13 @@ inline Point iterate(const Point& x, int t, const std::string& letter = "x") {
   return x.named(letter + std::to_string(t));
 }
 
+/// Runs x_{t+1} = step(x_t, t) for t < n, names the iterates, and returns the last.
+template <class Step>
+[[nodiscard]] Point repeat(Point x, int n, const Step& step) {
+  for (int t = 0; t < n; ++t) x = iterate(step(x, t), t + 1);
+  return x;
+}
+
 /// (1 - weight) from + weight to, with weights that sum to exactly 1.
 [[nodiscard]] inline Point mix(const Point& from, const Point& to, const Rational& weight) {
   return (1 - weight) * from + weight * to;
@@ -27,9 +34,7 @@ inline Point iterate(const Point& x, int t, const std::string& letter = "x") {
 /// l_0 to l_n, where l_{t+1} = (1 + sqrt(1 + 4 l_t^2)) / 2.
 [[nodiscard]] inline std::vector<double> nesterov_sequence(int n, double first = 1) {
   std::vector<double> l{first};
-  for (int t = 0; t < n; ++t) {
-    l.push_back(0.5 + std::hypot(0.5, l.back()));
-  }
+  for (int t = 0; t < n; ++t) l.push_back(0.5 + std::hypot(0.5, l.back()));
   return l;
 }
 
@@ -44,18 +49,14 @@ inline Point iterate(const Point& x, int t, const std::string& letter = "x") {
 [[nodiscard]] inline std::vector<Rational> nesterov_momenta(int n) {
   const std::vector<double> l = nesterov_sequence(n);
   std::vector<Rational> momenta(n);
-  for (int t = 0; t < n; ++t) {
-    momenta[t] = (l[t] - 1) / l[t + 1];
-  }
+  for (int t = 0; t < n; ++t) momenta[t] = (l[t] - 1) / l[t + 1];
   return momenta;
 }
 
 /// Their rational stand-ins t / (t + 3).
 [[nodiscard]] inline std::vector<Rational> simple_momenta(int n) {
   std::vector<Rational> momenta(n);
-  for (int t = 0; t < n; ++t) {
-    momenta[t] = Rational(t, t + 3);
-  }
+  for (int t = 0; t < n; ++t) momenta[t] = Rational(t, t + 3);
   return momenta;
 }
 

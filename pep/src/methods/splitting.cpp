@@ -38,9 +38,7 @@ Method douglas_rachford_value(Arguments& p) {
     last = splitting.step(last.w);
     iterate(last.x, t);
     iterate(last.y, t, "y");
-    if (t == 0) {
-      problem.model.initial_condition(squared_norm(last.x - problem.star) <= 1);
-    }
+    if (t == 0) problem.model.initial_condition(squared_norm(last.x - problem.star) <= 1);
   }
   problem.model.measure(problem.gap(last.y));
   return {problem.model};
@@ -129,9 +127,7 @@ Rational cocoercive_rate(const Rational& m, const Rational& b, const Rational& h
                                  (m * m + b * b + m * mb + mb * b + m + b - 2 * mb * mb)) {
     return square(1 - h * (1 + mb) / ((m + 1) * (b + 1)));
   }
-  if (h >= 2 * (mb + m + b) / (2 * mb + m + b)) {
-    return square(1 - h);
-  }
+  if (h >= 2 * (mb + m + b) / (2 * mb + m + b)) return square(1 - h);
   if (mb + m - b < 0 && h <= 2 * (m + 1) * (b - m - mb) / (b + mb - m - m * m - 2 * m * mb)) {
     return square(1 - h * m / (m + 1));
   }
@@ -178,9 +174,8 @@ constexpr Entry splitting_entries[] = {
     {"fast-douglas-rachford", fast_douglas_rachford, "mu=0.1; L=1; alpha=0.9; n=2",
      "F = f + h, where f is mu-strongly convex and L-smooth, and h is convex",
      "x[t] = prox[alpha f](u[t]); y[t] = prox[alpha h](2 x[t] - u[t]); w[t+1] = u[t] + theta (y[t] "
-     "- x[t]); "
-     "u[t+1] = w[t+1] + max(t - 1, 0)/(t + 2) (w[t+1] - w[t]), where u0 = w0 and theta = (1 - "
-     "alpha L)/(1 + alpha L)",
+     "- x[t]); u[t+1] = w[t+1] + max(t - 1, 0)/(t + 2) (w[t+1] - w[t]), where u0 = w0 and theta = "
+     "(1 - alpha L)/(1 + alpha L)",
      "|w0 - x* - alpha f'(x*)|^2 <= 1", "F(y[n-1]) - F*",
      "for a quadratic f only, and alpha < 1/L, the published bound is 2/(alpha theta (n + 3)^2); "
      "other f can exceed it",

@@ -31,16 +31,12 @@ Model sgd_step(const Curvature& f, int n, const Rational& gamma, const Rational&
   Scalar variance;
   Scalar expected;
   for (const Function& term : terms) {
-    if (v == 0) {
-      term.record(star,
-                  Point());  // a bound of zero on the variance would leave the SDP no interior
-    }
+    // A bound of zero on the variance would leave the SDP no interior.
+    if (v == 0) term.record(star, Point());
     variance += squared_norm(term.gradient(star)) / n;
     expected += squared_norm(gradient_step(term, x0, gamma) - star) / n;
   }
-  if (v > 0) {
-    model.require(variance <= v * v, "variance at x*");
-  }
+  if (v > 0) model.require(variance <= v * v, "variance at x*");
   model.initial_condition(squared_norm(x0 - star) <= R * R);
   model.measure(expected);
   return model;
@@ -128,9 +124,7 @@ Scalar expected_after_block_step(const Minimization& problem, int d, const Ratio
   const Partition partition(problem.model, d);
   const Point g = problem.f.gradient(problem.x0);
   Scalar expected;
-  for (int k = 0; k < d; ++k) {
-    expected += quantity(problem.x0 - gamma * partition.block(g, k)) / d;
-  }
+  for (int k = 0; k < d; ++k) expected += quantity(problem.x0 - gamma * partition.block(g, k)) / d;
   return expected;
 }
 
@@ -153,8 +147,7 @@ Method random_coordinate_strongly_convex(Arguments& p) {
   const auto [mu, L] = p.curvature();
   const Rational gamma = p.positive("gamma", 2 / (L + mu));
   const int d = p.integer("d", 1, largest_dense_n);
-  const Minimization problem(smooth_strongly_convex(mu, L));
-  problem.model.initial_condition(problem.distance(problem.x0) <= 1);
+  const Minimization problem(smooth_strongly_convex(mu, L), Accuracy::distance);
   problem.model.measure(expected_after_block_step(
       problem, d, gamma, [&](const Point& x) { return problem.distance(x); }));
   return tight(problem.model, (d - 1 + contraction({mu, L}, gamma)) / d);
@@ -185,8 +178,8 @@ constexpr Entry stochastic_entries[] = {
      "Defazio, Bach and Lacoste-Julien 2014", largest_dense_n},
     {"point-saga", point_saga, "L=1; mu=0.01; n=10",
      "the mean of n functions fi, each mu-strongly convex and L-smooth",
-     "for a uniform j: x1 = prox[gamma fj](x0 + gamma (pj - E pi)), and fj'(x1) replaces pj; "
-     "gamma = (sqrt((n - 1)^2 + 4 n L/mu) - (n - 1))/(2 L n)",
+     "for a uniform j: x1 = prox[gamma fj](x0 + gamma (pj - E pi)), and fj'(x1) replaces pj; gamma "
+     "= (sqrt((n - 1)^2 + 4 n L/mu) - (n - 1))/(2 L n)",
      "V <= 1, where V = |x - x*|^2 + E |pi - fi'(x*)|^2/(mu L)", "E V after the step",
      "at most 1/(1 + mu gamma)", "Defazio 2016", largest_dense_n},
     {"random-coordinate-convex", random_coordinate_convex, "L=1; gamma=1/L; d=2; t=4",
