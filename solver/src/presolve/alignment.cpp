@@ -9,6 +9,10 @@
 namespace tightbound::sdp::detail {
 namespace {
 
+/// A pivot that keeps less of its diagonal entry than this, the root of the rounding unit, has lost
+/// half its digits.
+constexpr double least_pivot_share = 1e-8;
+
 /// A cheap test that most rows fail: no product of two vectors lacks their squares, and all the
 /// squares have one sign. Returns that sign, or 0.
 double definite_sign(const Row& row) {
@@ -52,7 +56,7 @@ std::vector<Square> sum_of_squares(Matrix<double> a) {
     poll("presolve");
     int pivot = -1;
     for (int i = 0; i < n; ++i) {
-      const bool is_sound = a(i, i) > 1e-8 * roots[i] * roots[i];
+      const bool is_sound = a(i, i) > least_pivot_share * roots[i] * roots[i];
       if (is_sound && (pivot < 0 || a(i, i) > a(pivot, pivot))) pivot = i;
     }
     if (pivot < 0) break;
@@ -75,37 +79,34 @@ std::vector<Square> sum_of_squares(Matrix<double> a) {
 }
 
 /// The old unit vector of each pivot, in the basis where the squares' vectors take their places.
-std::map<int, std::vector<Entry>> displaced_vectors(const std::vector<Square>& squares) {
-  std::map<int, std::vector<Entry>> displaced;
-  for (auto square = squares.rbegin(); square != squares.rend(); ++square) {
-    std::vector<Entry> sum{{square->pivot, 1}};
-    for (const auto [i, value] : square->vector) {
-      if (const auto later = displaced.find(i); later != displaced.end()) {
-        for (const Entry& entry : later->second) sum.push_back({entry.index, -value * entry.value});
-      } else if (i != square->pivot) {
-        sum.push_back({i, -value});
-      }
+using Displaced = std::map<int, std::vector<Entry>>;
+
+std::vector<Entry> in_new_basis(const std::vector<Entry>& vector, const Displaced& displaced) {
+  std::vector<Entry> sum;
+  for (const Entry& entry : vector) {
+    if (const auto old = displaced.find(entry.index); old != displaced.end()) {
+      for (const Entry& part : old->second) sum.push_back({part.index, entry.value * part.value});
+    } else {
+      sum.push_back(entry);
     }
-    tidy(sum);
-    displaced[square->pivot] = std::move(sum);
+  }
+  tidy(sum);
+  return sum;
+}
+
+Displaced displaced_vectors(const std::vector<Square>& squares) {
+  Displaced displaced;
+  for (auto square = squares.rbegin(); square != squares.rend(); ++square) {
+    std::vector<Entry> unit = square->vector;  // is the square's vector, less its other entries
+    for (Entry& entry : unit) entry.value = entry.index == square->pivot ? 1 : -entry.value;
+    displaced.emplace(square->pivot, in_new_basis(unit, displaced));
   }
   return displaced;
 }
 
-void change_basis(Program& program, int b, const std::map<int, std::vector<Entry>>& displaced) {
+void change_basis(Program& program, int b, const Displaced& displaced) {
   Block& block = program.blocks[b];
-  for (std::vector<Entry>& vector : block.vectors) {
-    std::vector<Entry> sum;
-    for (const Entry& entry : vector) {
-      if (const auto old = displaced.find(entry.index); old != displaced.end()) {
-        for (const Entry& part : old->second) sum.push_back({part.index, entry.value * part.value});
-      } else {
-        sum.push_back(entry);
-      }
-    }
-    tidy(sum);
-    vector = std::move(sum);
-  }
+  for (std::vector<Entry>& vector : block.vectors) vector = in_new_basis(vector, displaced);
   std::vector<int> index(block.size + block.vectors.size());
   for (int v = 0; v < count(index); ++v) index[v] = v;
   for (const auto& [pivot, vector] : displaced) {
@@ -121,7 +122,7 @@ void change_basis(Program& program, int b, const std::map<int, std::vector<Entry
 }
 
 /// Replaces X by T' X T, where T is the identity but for the displaced columns.
-void restore_basis(const std::map<int, std::vector<Entry>>& displaced, Matrix<double>& x) {
+void restore_basis(const Displaced& displaced, Matrix<double>& x) {
   for (int side = 0; side < 2; ++side) {
     const Matrix<double> before = x;
     for (const auto& [pivot, vector] : displaced) {

@@ -11,7 +11,15 @@
 namespace tightbound::sdp::detail {
 namespace {
 
+/// A completion may leave the cone by a tenth of the default tolerance, on data of size 1.
 constexpr double slight_violation = 1e-9;
+/// The largest completions that need not. Multipliers are summed into the bound, so their rounding
+/// must stay well below that; an entry of X may round by the default tolerance itself.
+constexpr double moderate_multiplier = 1e4;
+constexpr double moderate_entry = 1e8;
+/// A completion of shift * amount above this is of the data's own size, and exists only by grace of
+/// the shift: it would hide a dual that is infeasible.
+constexpr double largest_excused_border = 1e-3;
 
 /// What to add to the marked diagonal entries of a symmetric matrix, with `shift` on the others, to
 /// make it PSD. With K the unmarked part and P the border, the marked part must exceed P' K^-1 P,
@@ -35,7 +43,7 @@ std::vector<double> completing_diagonal(const Matrix<double>& a, const Mask& mar
       factor = gather(kept, kept);
       for (int i = 0; i < count(kept); ++i) factor(i, i) += shift;
       if (Dense<double>::cholesky(factor)) break;
-      shift = std::max(4 * shift, 1e-15);
+      shift = 4 * std::max(shift, rounding_unit<double>);
     }
     Matrix<double> border = gather(kept, raised);
     Dense<double>::solve_left(factor, border);
@@ -104,9 +112,9 @@ struct ForcedZeros {
         add_matrix(-point.multipliers[i], program.rows[i].form, b, program.blocks[b], slack);
       }
       double shift = 0;
-      amounts[b] = moderate_completion(slack, coordinates[b], 1e4, shift);
-      // A completion that exists only by grace of the shift hides a dual that is infeasible.
-      if (shift * largest_magnitude(amounts[b]) > 1e-3) amounts[b].assign(slack.rows(), 0);
+      amounts[b] = moderate_completion(slack, coordinates[b], moderate_multiplier, shift);
+      if (shift * largest_magnitude(amounts[b]) > largest_excused_border)
+        std::ranges::fill(amounts[b], 0);
     }
     const SparseLines columns = program.columns();
     const std::vector<double> costs = program.costs();
@@ -126,21 +134,24 @@ struct ForcedZeros {
   }
 };
 
-/// Calls visit(coordinate, weight) for each contribution of a product to a diagonal entry.
+/// Calls visit(block, coordinate, weight) for each contribution of a form to a diagonal entry.
 template <class Visit>
-void for_diagonal_entries(const Block& block, const Product& product, Visit visit) {
-  if (product.right < block.size) {
-    if (product.left == product.right) visit(product.left, product.weight);
-    return;
-  }
-  const std::vector<Entry>& right = block.vectors[product.right - block.size];
-  auto next = right.begin();
-  block.for_entries(product.left, [&](Entry left) {
-    while (next != right.end() && next->index < left.index) ++next;
-    if (next != right.end() && next->index == left.index) {
-      visit(left.index, product.weight * left.value * next->value);
+void for_diagonal_entries(const std::vector<Block>& blocks, const Form& form, Visit visit) {
+  for (const Product& p : form.products) {
+    const Block& block = blocks[p.block];
+    if (p.right < block.size) {
+      if (p.left == p.right) visit(p.block, p.left, p.weight);
+      continue;
     }
-  });
+    const std::vector<Entry>& right = block.vectors[p.right - block.size];
+    auto next = right.begin();
+    block.for_entries(p.left, [&](Entry left) {
+      while (next != right.end() && next->index < left.index) ++next;
+      if (next != right.end() && next->index == left.index) {
+        visit(p.block, left.index, p.weight * left.value * next->value);
+      }
+    });
+  }
 }
 
 /// The coordinates whose diagonal entries occur at most in inequalities that they help.
@@ -149,11 +160,9 @@ std::vector<Mask> unbounded_coordinates(const Program& program) {
   for (Mask& mask : is_unbounded) mask.flip();
   const auto scan = [&](const Form& form, bool may_help) {
     poll("presolve");
-    for (const Product& p : form.products) {
-      for_diagonal_entries(program.blocks[p.block], p, [&](int c, double weight) {
-        if (!may_help || weight < 0) is_unbounded[p.block][c] = false;
-      });
-    }
+    for_diagonal_entries(program.blocks, form, [&](int b, int c, double weight) {
+      if (!may_help || weight < 0) is_unbounded[b][c] = false;
+    });
   };
   for (const Row& row : program.rows) scan(row.form, row.is_inequality);
   scan(program.objective, false);
@@ -190,7 +199,7 @@ struct FreedCoordinates {
         continue;
       double shift = 0;
       const std::vector<double> amounts =
-          moderate_completion(point.blocks[b], coordinates[b], 1e8, shift);
+          moderate_completion(point.blocks[b], coordinates[b], moderate_entry, shift);
       const double lift = shift < slight_violation ? 2 * shift : 0;
       for (int i = 0; i < count(amounts); ++i) {
         point.blocks[b](i, i) += coordinates[b][i] ? nonnegative_part(amounts[i]) : lift;
@@ -198,13 +207,11 @@ struct FreedCoordinates {
     }
     for (const Row& row : helped_rows) {
       double shortfall = point.weight * row.rhs - evaluate(row.form, blocks, point);
-      for (const Product& p : row.form.products) {
-        for_diagonal_entries(blocks[p.block], p, [&](int c, double weight) {
-          if (!coordinates[p.block][c] || shortfall <= 0) return;
-          point.blocks[p.block](c, c) += 2 * shortfall / weight;
-          shortfall = 0;
-        });
-      }
+      for_diagonal_entries(blocks, row.form, [&](int b, int c, double weight) {
+        if (!coordinates[b][c] || shortfall <= 0) return;
+        point.blocks[b](c, c) += 2 * shortfall / weight;
+        shortfall = 0;
+      });
     }
   }
 
@@ -262,11 +269,10 @@ Undo free_unbounded_coordinates(Program& program) {
   freed.blocks = program.blocks;
   Mask is_helped(program.rows.size(), false);
   for (int i = 0; i < count(program.rows); ++i) {
-    for (const Product& p : program.rows[i].form.products) {
-      for_diagonal_entries(program.blocks[p.block], p, [&](int c, double /*weight*/) {
-        if (freed.coordinates[p.block][c]) is_helped[i] = true;
-      });
-    }
+    for_diagonal_entries(program.blocks, program.rows[i].form,
+                         [&](int b, int c, double /*weight*/) {
+                           if (freed.coordinates[b][c]) is_helped[i] = true;
+                         });
     if (is_helped[i]) freed.helped_rows.push_back(program.rows[i]);
   }
   Undo rows = remove_rows(program, is_helped);

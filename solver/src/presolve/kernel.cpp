@@ -15,9 +15,12 @@ namespace {
 
 /// Dense factorisations of this order cost about as much as an iteration of the method.
 constexpr int largest_order = 2500;
-/// Relative pivots between these two leave the rank in doubt, and nothing is pinned.
+/// A relative pivot within a hundred roundings is zero. One between these two leaves the rank in
+/// doubt, and nothing is pinned.
 constexpr double zero_pivot = 2e-14;
 constexpr double sound_pivot = 1e-10;
+/// Squared pivots above a few hundred roundings show full rank without the slower QR.
+constexpr double clear_square = 1e-13;
 
 /// A row without free variables that is a definite diagonal matrix has no kernel on its support.
 std::vector<Mask> coordinates_off_the_kernel(const Program& program) {
@@ -103,7 +106,7 @@ Mask kernel_pivots(BlockOperator<double>& block, std::span<const std::vector<dou
   }
   Mask is_pinned(n, false);
   gram_matrix(stack, Op::transposed, slack);
-  for (int j = 0; j < n; ++j) slack(j, j) -= 1e-13;
+  for (int j = 0; j < n; ++j) slack(j, j) -= clear_square;
   if (Dense<double>::cholesky(slack)) return is_pinned;
   const std::vector<int> order = pivoted_qr(stack);
   for (int j = 0; j < n; ++j) {

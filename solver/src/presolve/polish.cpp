@@ -9,7 +9,7 @@
 namespace tightbound::sdp::detail {
 namespace {
 
-/// Relative sizes below this are errors, which start near 1e-6.
+/// Relative sizes below this, the root of the default tolerance, are the direction's errors.
 constexpr double smallest_signal = 1e-4;
 
 /// F with F F' = a, but for eigenvalues below the threshold.

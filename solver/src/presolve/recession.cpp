@@ -10,6 +10,10 @@ namespace {
 
 /// What is left of the direction's errors after polishing.
 constexpr double noise_level = 1e-11;
+/// The direction's blocks must exceed the errors that it has before polishing.
+constexpr double least_direction = 1e-6;
+/// Relative pivots below the root of the rounding unit are not of its range.
+constexpr double least_range_pivot = 1e-8;
 
 /// One entry of P: the variable that multiplies w e_c' + e_c w'.
 struct FreeEntry {
@@ -48,7 +52,7 @@ void recede(const Point& direction, Point& point) {
       Matrix<double> trial = point.blocks[b];
       add_scaled(distance / size, direction.blocks[b].entries(), trial.entries());
       for (int i = 0; i < trial.rows(); ++i)
-        trial(i, i) += 1e-10 + 4 * rounding_unit<double> * distance;
+        trial(i, i) += 10 * noise_level + 4 * rounding_unit<double> * distance;
       if (Dense<double>::cholesky(trial)) break;
       distance *= 2;
     }
@@ -62,7 +66,7 @@ void recede(const Point& direction, Point& point) {
 }  // namespace
 
 Undo free_recession_face(Program& program, Point direction) {
-  if (largest_block_entry(direction) < 1e-6) return {};
+  if (largest_block_entry(direction) < least_direction) return {};
   polish_direction(program, direction);
   const double size = largest_block_entry(direction);
   const int old_variables = count(program.domains);
@@ -72,7 +76,8 @@ Undo free_recession_face(Program& program, Point direction) {
   for (int b = 0; b < count(program.blocks); ++b) {
     const int n = program.blocks[b].size;
     std::vector<int> pivots;
-    bases.push_back(range_basis(direction.blocks[b], 1e-8 * size, is_pivot[b], pivots));
+    bases.push_back(
+        range_basis(direction.blocks[b], least_range_pivot * size, is_pivot[b], pivots));
     const Matrix<double>& basis = bases.back();
     if (pivots.empty()) continue;
     const int first = count(entries);
