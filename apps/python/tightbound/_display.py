@@ -4,11 +4,15 @@ import math
 import os
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from tightbound import _core
+
+State = TypeVar("State")
 
 
 def write_whole(path: str | os.PathLike[str], text: str) -> None:
@@ -23,26 +27,33 @@ def write_whole(path: str | os.PathLike[str], text: str) -> None:
         raise OSError(error, os.strerror(error), os.fspath(path))
 
 
-class ProgressLine:
-    """One line on stderr that shows from a solve's first second, and is cleared at its end."""
+@contextmanager
+def reporter(
+    wanted: bool | None,
+    callback: Callable[[State], bool | None] | None,
+    text_of: Callable[[State], str],
+) -> Iterator[Callable[[State], bool]]:
+    """The callback of a solve. It keeps one line on stderr from the first second, and asks the
+    user's callback, which does not stop the solve if it returns nothing."""
+    if wanted is None:
+        wanted = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    due = time.monotonic() + (1 if wanted else math.inf)
+    width = 0
 
-    def __init__(self, wanted: bool | None) -> None:
-        if wanted is None:
-            wanted = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-        self._due = time.monotonic() + (1 if wanted else math.inf)
-        self._width = 0
+    def report(state: State) -> bool:
+        nonlocal due, width
+        if time.monotonic() >= due:
+            due, text = time.monotonic() + 0.1, text_of(state)
+            width = max(width, len(text))
+            print(f"\r{text:{width}}", end="", file=sys.stderr, flush=True)
+        answer = callback(state) if callback else None
+        return answer is None or bool(answer)
 
-    def show(self, iteration: _core.Iteration, prefix: str = "") -> None:
-        if time.monotonic() < self._due:
-            return
-        self._due = time.monotonic() + 0.1
-        text = prefix + describe(iteration)
-        self._width = max(self._width, len(text))
-        print(f"\r{text:{self._width}}", end="", file=sys.stderr, flush=True)
-
-    def close(self) -> None:
-        if self._width:
-            print(f"\r{'':{self._width}}\r", end="", file=sys.stderr, flush=True)
+    try:
+        yield report
+    finally:
+        if width:
+            print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
 
 
 def describe(iteration: _core.Iteration) -> str:
@@ -50,6 +61,10 @@ def describe(iteration: _core.Iteration) -> str:
         f"iteration {iteration.number:3}  value {iteration.dual_value: .8e}  "
         f"gap {iteration.gap:.0e}  {iteration.seconds:.1f} s"
     )
+
+
+def describe_round(progress: _core.Progress) -> str:
+    return f"round {progress.round}  {describe(progress.iteration)}"
 
 
 def table_text(table: _core.MultiplierTable) -> str:

@@ -4,19 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from contextlib import closing
-from typing import TypeVar
 
 from tightbound import _core
-from tightbound._display import ProgressLine
+from tightbound._display import describe_round, reporter
 
-State = TypeVar("State")
-
-
-def goes_on(callback: Callable[[State], bool | None] | None, state: State) -> bool:
-    """A callback that returns nothing does not stop a solve."""
-    answer = callback(state) if callback else None
-    return answer is None or bool(answer)
+DEFAULT_TOLERANCE = 1e-8
 
 
 def byte_count(max_memory: float) -> int:
@@ -28,7 +20,7 @@ def byte_count(max_memory: float) -> int:
 def solve(
     model: _core.Model | _core.Method,
     *,
-    tolerance: float = 1e-8,
+    tolerance: float = DEFAULT_TOLERANCE,
     threads: int = 0,
     time_limit: float = math.inf,
     max_memory: float = 0,
@@ -60,13 +52,7 @@ def solve(
         model = model.model
     if not isinstance(model, _core.Model):
         raise TypeError(f"solve takes a Model or a Method, not {type(model).__name__}")
-    line = ProgressLine(progress)
-
-    def report(state: _core.Progress) -> bool:
-        line.show(state.iteration, f"round {state.round}  ")
-        return goes_on(callback, state)
-
-    with closing(line):
+    with reporter(progress, callback, describe_round) as report:
         return _core.solve(
             model,
             tolerance,

@@ -3,20 +3,20 @@
 import math
 import os
 from collections.abc import Callable, Sequence
-from contextlib import closing
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tightbound import _core
-from tightbound._core import Iteration
-from tightbound._core import SdpProblem as Problem
-from tightbound._core import SdpResult as Result
-from tightbound._display import ProgressLine, write_whole
-from tightbound._solve import byte_count, goes_on
+from tightbound._core import Iteration, SdpProblem as Problem, SdpResult as Result
+from tightbound._display import describe, reporter, write_whole
+from tightbound._solve import DEFAULT_TOLERANCE, byte_count
 
 __all__ = ["Iteration", "Problem", "Result", "from_arrays", "read_sdpa", "solve", "write_sdpa"]
+
+# What rounding may leave of a symmetric matrix: a hundredth of the default tolerance.
+_ASYMMETRY = 1e-10
 
 
 def read_sdpa(path: str | os.PathLike[str]) -> Problem:
@@ -62,7 +62,7 @@ def _nonzeros(block: Any, name: str) -> tuple[list[list[int]], list[float]]:
 
 def _check_symmetric(block: Any, name: str) -> None:
     matrix = (block.tocsr() if hasattr(block, "tocoo") else block).astype(float)
-    if abs(matrix - matrix.T).max() > 1e-10 * abs(matrix).max():
+    if abs(matrix - matrix.T).max() > _ASYMMETRY * abs(matrix).max():
         raise ValueError(f"{name} is not symmetric: give both triangles, or pass (A + A.T) / 2")
 
 
@@ -146,7 +146,7 @@ def from_arrays(
 def solve(
     problem: Problem | str | os.PathLike[str],
     *,
-    tolerance: float = 1e-8,
+    tolerance: float = DEFAULT_TOLERANCE,
     threads: int = 0,
     time_limit: float = math.inf,
     max_memory: float = 0,
@@ -163,13 +163,7 @@ def solve(
     """
     if not isinstance(problem, Problem):
         problem = read_sdpa(problem)
-    line = ProgressLine(progress)
-
-    def report(iteration: Iteration) -> bool:
-        line.show(iteration)
-        return goes_on(callback, iteration)
-
-    with closing(line):
+    with reporter(progress, callback, describe) as report:
         return _core.solve_sdp(
             problem,
             tolerance,

@@ -21,8 +21,8 @@ except ImportError as error:
     raise ImportError("tightbound.pepit needs PEPit: pip install 'PEPit>=0.5,<0.6'") from error
 
 from tightbound import _core
-from tightbound._display import describe
-from tightbound._solve import solve
+from tightbound._display import describe_round
+from tightbound._solve import DEFAULT_TOLERANCE, solve
 from tightbound.pepit._form import Array, Form
 from tightbound.pepit._translation import Translation
 
@@ -42,10 +42,6 @@ def _warn(message: str, category: type[Warning] = SolveWarning) -> None:
     while frame.f_back and frame.f_globals.get("__name__") in (__name__, "PEPit.pep"):
         frame = frame.f_back
     warnings.warn_explicit(message, category, frame.f_code.co_filename, frame.f_lineno)
-
-
-def _log_iteration(progress: _core.Progress) -> None:
-    print(f"(Tightbound) round {progress.round}  {describe(progress.iteration)}")
 
 
 def _shared_among_repeats(constraints: list[Any], duals: list[Any]) -> list[Any]:
@@ -105,9 +101,12 @@ class TightboundWrapper(Wrapper):
             _warn(
                 f"solver={solver!r} is ignored: this back end always runs Tightbound", UserWarning
             )
+        options.setdefault("tolerance", DEFAULT_TOLERANCE)
         options.setdefault("all_constraints", len(self._constraints) <= _FEW_CONSTRAINTS)
         if self.verbose > 1:
-            options.setdefault("callback", _log_iteration)
+            options.setdefault(
+                "callback", lambda state: print("(Tightbound)", describe_round(state))
+            )
         if self._gram_weight is None:
             self._solve_worst_case(options)
         else:
@@ -144,7 +143,7 @@ class TightboundWrapper(Wrapper):
         result = solve(model, **options)
         # The weight is only a heuristic, so any instance that meets the constraints will do.
         violation = np.inf if result.max_violation is None else result.max_violation
-        is_feasible = violation <= options.get("tolerance", 1e-8) * abs(self._least_value)
+        is_feasible = violation <= options["tolerance"] * abs(self._least_value)
         if result.status == "optimal" or (result.primal_value is not None and is_feasible):
             self.optimal_G, self.optimal_F = translation.primal(result)
         else:

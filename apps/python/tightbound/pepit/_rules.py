@@ -24,6 +24,9 @@ Sample = tuple[_core.Point, _core.Point, _core.Scalar]
 # Indices into (x_i, x_j, g_i, g_j, x_i - x_j, g_i - g_j).
 _POINTS, _GRADIENTS = (0, 1, 4), (2, 3, 5)
 
+# PEPit's own coefficients differ from a rule's by a few hundred roundings at most.
+_ROUNDING = 1e-13
+
 
 @dataclass(frozen=True)
 class _Symbol:
@@ -138,4 +141,4 @@ class PairRules:
         target = row.at(self._points, self._values)
         errors = [abs(rule.form.at(vectors, (fi, fj)) - target) for rule in self._rules]
         size = abs(row.constant) + sum(abs(term[-1]) for term in (*row.values, *row.products))
-        return self._rules[errors.index(min(errors))] if min(errors) <= 1e-13 * size else None
+        return self._rules[errors.index(min(errors))] if min(errors) <= _ROUNDING * size else None
