@@ -1,22 +1,8 @@
-#include <sstream>
 #include <stdexcept>
 
 #include "cli/pep.hpp"
 
 using namespace tightbound;
-
-namespace {
-
-std::vector<pep::Rational> parse_sequence(const std::string& text) {
-  std::vector<pep::Rational> numbers;
-  std::istringstream items(text + ',');
-  for (std::string item; std::getline(items, item, ',');) {
-    numbers.push_back(pep::Rational::parse(item));
-  }
-  return numbers;
-}
-
-}  // namespace
 
 int main(int argc, char** argv) {
   cli::Command command("pep-iga",
@@ -43,7 +29,12 @@ int main(int argc, char** argv) {
   command.option("--t0", "NUMBER", cli::exact_number(t0),
                  "Start of t_{k+1} = (1 + sqrt(1 + 4 t_k^2))/2 (default 1)");
   command.option(
-      "--t", "LIST", [&](const std::string& text) { settings.t = parse_sequence(text); },
+      "--t", "LIST",
+      [&](const std::string& text) {
+        settings.t.clear();
+        for (const std::string& t : cli::split(text, ','))
+          settings.t.push_back(pep::Rational::parse(t));
+      },
       "The whole sequence t_0,t_1,...; one number means constant");
   command.flag("--constrained", settings.constrained, "Minimise over a closed convex set");
   cli::add_pep_flags(command, request);

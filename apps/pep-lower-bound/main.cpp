@@ -57,13 +57,10 @@ int main(int argc, char** argv) {
         settings.N = cli::parse_integer_list(text, 1, pep::max_iterations);
       },
       "Iterations: 100, 1,2,5 or 1..20 (default 10)");
-  command.option(
-      "--epsilon", "NUMBER",
-      [&](const std::string& text) { settings.epsilon = cli::parse_positive(text); },
-      "The share of the bound that is given up, below 1 (default 0.01)");
-  command.option(
-      "--L", "NUMBER", [&](const std::string& text) { settings.L = cli::parse_positive(text); },
-      "The constant of relative smoothness (default 1)");
+  command.option("--epsilon", "NUMBER", cli::positive_number(settings.epsilon),
+                 "The share of the bound that is given up, below 1 (default 0.01)");
+  command.option("--L", "NUMBER", cli::positive_number(settings.L),
+                 "The constant of relative smoothness (default 1)");
   command.choice("--method", {"nolips", "iga"}, settings.method,
                  "The method to run (default nolips)");
 

@@ -83,12 +83,8 @@ int main(int argc, char** argv) {
   std::string folder = "paper";
   paper::Settings settings;
   command.option("-o,--output", "FOLDER", folder, "Where to write the files (default paper)");
-  command.option(
-      "--largest-N", "N",
-      [&](const std::string& text) {
-        settings.largest_N = static_cast<int>(cli::parse_integer(text, 2, 100));
-      },
-      "Where the table and the rates end (default 100)");
+  command.option("--largest-N", "N", cli::whole_number(settings.largest_N, 2, 100),
+                 "Where the table and the rates end (default 100)");
   cli::add_solve_flags(command, settings.solver);
 
   return command.run(argc, argv, [&] {

@@ -8,9 +8,12 @@
 #include <random>
 #include <vector>
 
+#include "cli/command.hpp"
+
 namespace tightbound::sweep {
 namespace {
 
+using cli::split;
 using pep::Rational;
 using Symbols = std::map<std::string, Rational>;
 
@@ -68,18 +71,6 @@ int draw_size(Dice& dice, Growth growth) {
       {1.7, 50}, {2.3, 50}, {2.8, 20}, {3, 8}, {3, 1}};
   const auto [power, cap] = power_and_cap[static_cast<int>(growth)];
   return static_cast<int>(std::min(cap, 4 * std::pow(dice.uniform(), -1 / power) - 3));
-}
-
-std::vector<std::string> split(const std::string& text, char separator) {
-  std::vector<std::string> parts(1);
-  for (const char c : text) {
-    if (c == separator) {
-      parts.emplace_back();
-    } else {
-      parts.back() += c;
-    }
-  }
-  return parts;
 }
 
 Rational product(const std::string& formula, const Symbols& symbols) {

@@ -15,15 +15,15 @@ using namespace tightbound;
 
 namespace {
 
-constexpr long largest_index = 2'000'000'000;
+constexpr int largest_index = 2'000'000'000;
 constexpr std::array grade_names{"right", "disputed", "inconclusive", "wrong"};
 
 struct Plan {
-  long runs = 1000;
-  long seed = 1;
-  long first = 0;
-  long largest_N = 50;
-  long threads = 1;
+  int runs = 1000;
+  int seed = 1;
+  int first = 0;
+  int largest_N = 50;
+  int threads = 1;
   std::string method;
   sweep::Effort effort{.time_limit = 120};
 };
@@ -123,10 +123,8 @@ int main(int argc, char** argv) {
                        "pep-sweep --method proximal-gradient --max-N 5 --certify\n"
                        "pep-sweep --seed 7 --only 1234 -v");
   Plan plan;
-  const auto integer = [](long& target, long least) {
-    return [&target, least](const std::string& text) {
-      target = cli::parse_integer(text, least, largest_index);
-    };
+  const auto integer = [](int& target, int least) {
+    return cli::whole_number(target, least, largest_index);
   };
   command.option("--runs", "COUNT", integer(plan.runs, 1), "How many runs (default 1000)");
   command.option("--seed", "NUMBER", integer(plan.seed, 0),
@@ -142,14 +140,10 @@ int main(int argc, char** argv) {
   command.option("--method", "NAME", plan.method,
                  "Skip the runs of all but this method, or pep-nolips or pep-iga");
   command.option("--max-N", "N", integer(plan.largest_N, 1), "Skip the runs with a larger N");
-  command.option(
-      "--threads", "COUNT",
-      [&](const std::string& text) { plan.threads = cli::parse_integer(text, 1, 1024); },
-      "How many runs side by side (default 1)");
-  command.option(
-      "--time-limit", "SECONDS",
-      [&](const std::string& text) { plan.effort.time_limit = cli::parse_positive(text); },
-      "For each solve (default 120)");
+  command.option("--threads", "COUNT", cli::whole_number(plan.threads, 1, 1024),
+                 "How many runs side by side (default 1)");
+  command.option("--time-limit", "SECONDS", cli::positive_number(plan.effort.time_limit),
+                 "For each solve (default 120)");
   command.flag("--certify", plan.effort.certify,
                "Check a certificate too; a run without one is inconclusive");
 

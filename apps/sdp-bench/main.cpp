@@ -59,22 +59,12 @@ int main(int argc, char** argv) {
   bench::Settings settings{.threads = omp_get_max_threads()};
   command.positionals("PATH", paths, "SDPA files, or folders of .dat-s files");
   command.flag("--markdown", settings.markdown, "Print the table as Markdown");
-  command.option(
-      "--threads", "COUNT",
-      [&](const std::string& text) {
-        settings.threads = static_cast<int>(cli::parse_integer(text, 1, 1024));
-      },
-      "Our threads, and the most that a peer is tried with (default: all cores)");
-  command.option(
-      "--repeat", "COUNT",
-      [&](const std::string& text) {
-        settings.repeats = static_cast<int>(cli::parse_integer(text, 1, 1000));
-      },
-      "Keep the fastest of this many runs (default 1)");
-  command.option(
-      "--time-limit", "SECONDS",
-      [&](const std::string& text) { settings.time_limit = cli::parse_positive(text); },
-      "Stop any one process after this time (default 600)");
+  command.option("--threads", "COUNT", cli::whole_number(settings.threads, 1, 1024),
+                 "Our threads, and the most that a peer is tried with (default: all cores)");
+  command.option("--repeat", "COUNT", cli::whole_number(settings.repeats, 1, 1000),
+                 "Keep the fastest of this many runs (default 1)");
+  command.option("--time-limit", "SECONDS", cli::positive_number(settings.time_limit),
+                 "Stop any one process after this time (default 600)");
 
   return command.run(argc, argv, [&] {
     settings.format = command.format();

@@ -72,9 +72,7 @@ std::size_t parse_size(std::string_view text) {
 
 std::vector<int> parse_integer_list(std::string_view text, int least, int most) {
   std::vector<int> numbers;
-  for (std::size_t start = 0; start <= text.size();) {
-    const std::size_t end = std::min(text.find(',', start), text.size());
-    const std::string_view item = text.substr(start, end - start);
+  for (const std::string& item : split(text, ',')) {
     const std::size_t dots = item.find("..");
     const auto first = whole_text_as<long>(item.substr(0, dots));
     const auto last =
@@ -86,9 +84,24 @@ std::vector<int> parse_integer_list(std::string_view text, int least, int most) 
     if (*first > *last) expected("a range that goes upwards", item);
     for (long number = *first; number <= *last; ++number)
       numbers.push_back(static_cast<int>(number));
-    start = end + 1;
   }
   return numbers;
+}
+
+Command::Reader whole_number(int& target, int least, int most) {
+  return [=, &target](const auto& text) {
+    target = static_cast<int>(parse_integer(text, least, most));
+  };
+}
+
+Command::Reader positive_number(double& target) {
+  return [&target](const std::string& text) { target = parse_positive(text); };
+}
+
+std::vector<std::string> split(std::string_view text, char separator) {
+  std::vector<std::string> pieces(1);
+  for (const char c : text) c == separator ? pieces.emplace_back() : pieces.back() += c;
+  return pieces;
 }
 
 }  // namespace tightbound::cli

@@ -74,4 +74,11 @@ class Command {
 /// "100", "1,2,5", "1..20" or a mixture, in the order given.
 [[nodiscard]] std::vector<int> parse_integer_list(std::string_view text, int least, int most);
 
+/// Readers that store what parse_integer() and parse_positive() return.
+[[nodiscard]] Command::Reader whole_number(int& target, int least, int most);
+[[nodiscard]] Command::Reader positive_number(double& target);
+
+/// The pieces between separators, empty ones included.
+[[nodiscard]] std::vector<std::string> split(std::string_view text, char separator);
+
 }  // namespace tightbound::cli

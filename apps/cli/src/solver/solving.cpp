@@ -18,16 +18,10 @@ void add_solve_flags(Command& command, sdp::Options& options) {
         if (options.tolerance >= 1) throw std::invalid_argument("must be below 1, not " + text);
       },
       "Relative tolerance (default 1e-8)");
-  command.option(
-      "--threads", "COUNT",
-      [&options](const std::string& text) {
-        options.threads = static_cast<int>(parse_integer(text, 1, 1024));
-      },
-      "Threads to use (default: the cores that the process may use)");
-  command.option(
-      "--time-limit", "SECONDS",
-      [&options](const std::string& text) { options.time_limit = parse_positive(text); },
-      "Stop each solve after this time");
+  command.option("--threads", "COUNT", whole_number(options.threads, 1, 1024),
+                 "Threads to use (default: the cores that the process may use)");
+  command.option("--time-limit", "SECONDS", positive_number(options.time_limit),
+                 "Stop each solve after this time");
   command.option(
       "--max-memory", "SIZE",
       [&options](const std::string& text) { options.max_memory = parse_size(text); },
