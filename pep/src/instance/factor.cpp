@@ -37,7 +37,7 @@ Matrix bilinear_coordinates(const Statement& statement, const Matrix& gram,
       across(a, b) = differ ? 2 * gram(a, b) : 0;
     }
   }
-  const auto [values, vectors] = dense::spectrum(across);
+  const auto [values, vectors] = spectrum(across);
   const auto kept = free.empty() ? 0 : (values.array() > 1e-14 * values[0]).count();
   Matrix leaves = Matrix::Zero(kept, gram.cols());
   for (const int a : free) {
@@ -57,14 +57,14 @@ Matrix block_coordinates(const Statement& statement, const Matrix& gram,
   const Column scale = typical_norms(statement, norms).cwiseMax(norms)(block);
   const Column inverse = scale.cwiseInverse();
   const auto [values, vectors] =
-      dense::spectrum(inverse.asDiagonal() * gram(block, block) * inverse.asDiagonal());
+      spectrum(inverse.asDiagonal() * gram(block, block) * inverse.asDiagonal());
   const Column roots = values.cwiseMax(free.empty() ? 0 : floor).cwiseSqrt();
 
   Matrix leaves = Matrix::Zero(std::ssize(block), gram.cols());
   leaves(Eigen::all, block) = roots.asDiagonal() * vectors.transpose() * scale.asDiagonal();
   leaves(Eigen::all, free) =
       roots.cwiseInverse().asDiagonal() *
-      dense::inner_products(vectors, inverse.asDiagonal() * gram(block, free));
+      product(vectors, inverse.asDiagonal() * gram(block, free), Op::transposed);
   return leaves;
 }
 
@@ -133,8 +133,8 @@ Candidate principal_axes(const Statement& statement, Candidate candidate) {
   const Column norms = candidate.leaves.colwise().norm();
   const Matrix scaled = candidate.leaves *
                         typical_norms(statement, norms).cwiseMax(norms).cwiseInverse().asDiagonal();
-  const Matrix axes = dense::spectrum(dense::outer_products(scaled, scaled)).vectors;
-  candidate.leaves = dense::inner_products(axes, candidate.leaves);
+  const Matrix axes = spectrum(product(scaled, scaled, Op::plain, Op::transposed)).second;
+  candidate.leaves = product(axes, candidate.leaves, Op::transposed);
   return candidate;
 }
 

@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "instance/constraints.hpp"
+#include "instance/candidate.hpp"
 
 namespace tightbound::pep::detail::search {
 

@@ -1,10 +1,9 @@
 #include <fmt/format.h>
-#include <omp.h>
 
 #include <algorithm>
 
 #include "concrete/vectors.hpp"
-#include "instance/search.hpp"
+#include "instance/low_dimension.hpp"
 #include "tightbound/pep/instance.hpp"
 
 namespace tightbound::pep {
@@ -13,23 +12,9 @@ namespace {
 
 using detail::Solution;
 using detail::Statement;
-using detail::search::Budget;
 using detail::search::Evaluated;
+using detail::search::Runtime;
 using detail::search::Search;
-
-/// Holds BLAS on this thread to the solve's number of threads.
-class BlasThreads {
- public:
-  explicit BlasThreads(int threads) {
-    if (threads > 0) omp_set_num_threads(threads);
-  }
-  BlasThreads(const BlasThreads&) = delete;
-  BlasThreads& operator=(const BlasThreads&) = delete;
-  ~BlasThreads() { omp_set_num_threads(before_); }
-
- private:
-  int before_ = omp_get_max_threads();
-};
 
 /// Of a point's names, an iterate's comes first.
 const std::string& shown_name(const detail::Node& node) {
@@ -44,8 +29,7 @@ Instance instance_at(const Statement& statement, const Evaluated& at) {
   };
   Instance instance;
   instance.dimension = static_cast<int>(at.nodes.rows());
-  for (std::size_t index = 0; index < statement.functions.size(); ++index) {
-    const detail::FunctionData& data = statement.functions[index];
+  for (const detail::FunctionData& data : statement.functions) {
     if (data.name.empty()) continue;
     InstanceFunction function{data.name, data.class_name, {}, {}, data.has_values, {}};
     for (const auto& [name, value] : data.parameters) {
@@ -54,10 +38,10 @@ Instance instance_at(const Statement& statement, const Evaluated& at) {
     for (const auto& [member, weight] : data.summands) {
       function.summands.emplace_back(statement.functions[member].name, weight.to_double());
     }
-    for (int k = 0; k < std::ssize(data.samples); ++k) {
-      const detail::SampleData& sample = data.samples[k];
+    for (const detail::SampleData& sample : data.samples) {
       function.samples.push_back({shown_name(statement.nodes[sample.point]), vector(sample.point),
-                                  vector(sample.gradient), at.values[index][k]});
+                                  vector(sample.gradient),
+                                  at(detail::to_form(sample.value)).value});
     }
     instance.functions.push_back(std::move(function));
   }
@@ -75,8 +59,8 @@ Instance instance_at(const Statement& statement, const Evaluated& at) {
 
 /// `statement` is the model's own, which the solution's may have altered.
 InstanceResult instance_from(const Solution& solution, const Statement& statement,
-                             const InstanceOptions& options, bool unbounded, Budget& budget) {
-  Search search(solution, options, unbounded, budget);
+                             const InstanceOptions& options, bool unbounded, Runtime& runtime) {
+  Search search(solution, options, unbounded, runtime);
   const auto candidate = search.run();
   if (!candidate) {
     return {
@@ -85,21 +69,22 @@ InstanceResult instance_from(const Solution& solution, const Statement& statemen
                     "violates a constraint by {:.2g}",
                     search.nearest().value, search.judge().goal(), search.nearest().max_violation)};
   }
-  const Evaluated at = search.constraints().evaluate(*candidate);
+  const Runtime unhurried({});
+  const Evaluated at(statement, *candidate);
   Instance instance = instance_at(statement, at);
   instance.unbounded = unbounded;
   instance.max_violation = search.judge()(*candidate).max_violation;
   instance.value = std::numeric_limits<double>::infinity();
   for (const detail::Measure& measure : statement.measures) {
-    const double value = detail::search::Formula(measure.value).value(at.nodes, at.unknowns);
-    instance.value = std::min(instance.value, value);
+    instance.value = std::min(instance.value, at(detail::to_form(measure.value)).value);
   }
   return {std::move(instance), {}};
 }
 
 /// One more measure, a constant, caps an unbounded model at the ratio that is asked for. The
 /// initial conditions are first made equalities, so that the ratio has a denominator.
-InstanceResult large_example(const Solution& ray, const InstanceOptions& options, Budget& budget) {
+InstanceResult large_example(const Solution& ray, const InstanceOptions& options,
+                             Runtime& runtime) {
   InstanceResult found;
   for (const bool tight : {true, false}) {
     Statement capped = *ray.statement;
@@ -111,16 +96,15 @@ InstanceResult large_example(const Solution& ray, const InstanceOptions& options
     }
     const double cap = 1.01 * options.unbounded_ratio * (bound > 0 ? bound : 1);
     capped.measures.push_back({"cap", {cap, {}, {}}});
-    Solution solved = detail::search::solve_again(ray, std::move(capped), {}, budget);
+    Solution solved = detail::search::solve_again(ray, std::move(capped), {}, runtime);
     if (solved.status != Status::optimal && solved.status != Status::inaccurate) {
       found.failure = fmt::format("the search for a value of {:g} ended {}", cap,
                                   sdp::to_string(solved.status));
-      if (budget.stopped()) break;
       continue;
     }
     solved.bound = solved.attained = cap;
-    found = instance_from(solved, *ray.statement, options, true, budget);
-    if (found.instance || budget.stopped()) break;
+    found = instance_from(solved, *ray.statement, options, true, runtime);
+    if (found.instance) break;
   }
   return found;
 }
@@ -140,14 +124,18 @@ InstanceResult find_instance(const Result& result, const InstanceOptions& option
   }
 
   const Solution& solution = detail::solution_of(result);
-  const BlasThreads threads(solution.options.threads);
-  Budget budget(options.time_limit, options.keep_going);
-  InstanceResult found = result.status == Status::unbounded
-                             ? large_example(solution, options, budget)
-                             : instance_from(solution, *solution.statement, options, false, budget);
+  Runtime runtime({solution.options.threads, options.time_limit, solution.options.max_memory,
+                   [&](std::string_view) { return !options.keep_going || options.keep_going(); }});
+  InstanceResult found;
+  try {
+    found = result.status == Status::unbounded
+                ? large_example(solution, options, runtime)
+                : instance_from(solution, *solution.statement, options, false, runtime);
+  } catch (const sdp::detail::Stopped&) {  // NOLINT(bugprone-empty-catch): the runtime tells
+  }
   if (found.instance) {
     found.instance->upper_bound_only = result.upper_bound_only;
-  } else if (budget.stopped()) {
+  } else if (runtime.stop()) {
     found.failure = "the search was stopped before an instance passed the check";
   }
   return found;

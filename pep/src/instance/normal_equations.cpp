@@ -5,8 +5,7 @@
 
 namespace tightbound::pep::detail::search {
 
-Atoms::Atoms(const Constraints& constraints, const Reduction& reduction) {
-  const Statement& statement = constraints.statement();
+Atoms::Atoms(const Statement& statement, const Reduction& reduction) {
   std::vector<bool> is_atom(statement.nodes.size());
   for (const Leaf& leaf : statement.leaves) is_atom[leaf.node] = true;
   for (const FunctionData& function : statement.functions) {
@@ -20,9 +19,10 @@ Atoms::Atoms(const Constraints& constraints, const Reduction& reduction) {
   in_leaves = Matrix::Zero(std::ssize(statement.leaves), std::ranges::count(is_atom, true));
   int atoms = 0;
   for (int node = 0; node < std::ssize(is_atom); ++node) {
+    poll(instance_phase);
     std::map<int, double> sum;
-    for (const auto& [earlier, weight] : constraints.node_terms(node)) {
-      for (const auto& [atom, share] : of_node[earlier]) sum[atom] += weight * share;
+    for (const auto& [earlier, weight] : statement.nodes[node].terms) {
+      for (const auto& [atom, share] : of_node[earlier]) sum[atom] += weight.to_double() * share;
     }
     if (!is_atom[node]) {
       of_node.emplace_back(sum.begin(), sum.end());
@@ -39,10 +39,8 @@ Atoms::Atoms(const Constraints& constraints, const Reduction& reduction) {
   }
 }
 
-NormalEquations::NormalEquations(const Constraints& constraints, const Atoms& atoms,
-                                 const Evaluated& at)
-    : constraints_(constraints),
-      atoms_(atoms),
+NormalEquations::NormalEquations(const Atoms& atoms, const Evaluated& at)
+    : atoms_(atoms),
       at_(at),
       atom_count_(static_cast<int>(atoms.in_leaves.cols())),
       first_unknown_(atom_count_ * static_cast<int>(at.nodes.rows())),
@@ -61,41 +59,30 @@ void NormalEquations::add_entry(int variable, double value) {
   work_ += 3;
 }
 
-void NormalEquations::add_product(int node, int other, double factor) {
-  if (factor == 0 || other == 0) return;
+void NormalEquations::add_product(int node, const Difference& other, double factor) {
   for (const auto& [atom, weight] : atoms_.of_node[node]) {
     for (int k = 0; k < at_.nodes.rows(); ++k) {
-      add_entry(k * atom_count_ + atom, factor * weight * at_.nodes(k, other));
+      add_entry(k * atom_count_ + atom,
+                factor * weight * (at_.nodes(k, other.plus) - at_.nodes(k, other.minus)));
     }
   }
 }
 
-void NormalEquations::add(const Formula& formula, double factor) {
+void NormalEquations::add(const Form& form, double factor) {
   if (factor == 0) return;
-  for (const auto& [index, weight] : formula.unknowns) {
-    add_entry(first_unknown_ + index, factor * weight);
+  for (const auto& [index, weight] : form.unknowns) {
+    add_entry(first_unknown_ + index, factor * weight.value);
   }
-  for (const auto& [left, right, weight] : formula.products) {
-    add_product(left, right, factor * weight);
-    add_product(right, left, factor * weight);
-  }
-}
-
-void NormalEquations::add(const Family& rule, int i, int j, double factor) {
-  const std::vector<SampleData>& samples =
-      constraints_.statement().functions[rule.function].samples;
-  const std::array nodes{samples[i].point, samples[i].gradient, samples[j].point,
-                         samples[j].gradient};
-  for (int p = 0; p < 4; ++p) {
-    for (int q = 0; q < 4; ++q) {
-      add_product(nodes[p], nodes[q], 2 * factor * rule.form.quadratic[p][q]);
+  for (const auto& [left, right, weight] : form.products) {
+    for (const auto& [own, other] : {std::pair(left, right), std::pair(right, left)}) {
+      add_product(own.plus, other, factor * weight.value);
+      add_product(own.minus, other, -factor * weight.value);
     }
   }
-  add(constraints_.sample_value(rule.function, i), factor * rule.form.values[0]);
-  add(constraints_.sample_value(rule.function, j), factor * rule.form.values[1]);
 }
 
 void NormalEquations::finish_row(double residual) {
+  if (touched_.size() > 100) poll(instance_phase);
   for (const int b : touched_) {
     gradient_[b] += residual * row_[b];
     for (const int a : touched_) hessian_(a, b) += row_[a] * row_[b];
@@ -117,7 +104,7 @@ std::pair<Matrix, Column> NormalEquations::scaled(const Column& leaf_scales,
     Matrix changed(dimension * leaves + unknown_scales.size(), matrix.cols());
     for (int k = 0; k < dimension; ++k) {
       changed.middleRows(k * leaves, leaves) =
-          dense::product(basis, matrix.middleRows(k * atom_count_, atom_count_));
+          product(basis, matrix.middleRows(k * atom_count_, atom_count_));
     }
     changed.bottomRows(unknown_scales.size()) =
         unknown_scales.asDiagonal() * matrix.bottomRows(unknown_scales.size());

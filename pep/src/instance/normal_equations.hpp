@@ -2,27 +2,26 @@
 
 #include <vector>
 
-#include "instance/constraints.hpp"
+#include "instance/candidate.hpp"
 
 namespace tightbound::pep::detail::search {
 
 /// A row of a rule is dense in the leaves, but short in the samples' own vectors. So derivatives
 /// are taken in atoms, which are the leaves and the sampled nodes, and summed there.
 struct Atoms {
-  Atoms(const Constraints& constraints, const Reduction& reduction);
+  Atoms(const Statement& statement, const Reduction& reduction);
 
-  std::vector<Combination> of_node;
+  std::vector<std::vector<std::pair<int, double>>> of_node;
   Matrix in_leaves;  // leaves x atoms, with the reduction's substitutions made
 };
 
 /// J'J and J'r of a least-squares problem in a candidate's entries, summed row by row.
 class NormalEquations {
  public:
-  NormalEquations(const Constraints& constraints, const Atoms& atoms, const Evaluated& at);
+  NormalEquations(const Atoms& atoms, const Evaluated& at);
 
-  /// These add `factor` times a gradient to the current row.
-  void add(const Formula& formula, double factor);
-  void add(const Family& rule, int i, int j, double factor);
+  /// Adds `factor` times a gradient to the current row.
+  void add(const Form& form, double factor);
   void finish_row(double residual);
 
   /// In the variables whose units are the given scales: first the leaves' coordinates, one
@@ -36,9 +35,8 @@ class NormalEquations {
  private:
   void add_entry(int variable, double value);
   /// Adds the derivative of factor <node, other> in `node`.
-  void add_product(int node, int other, double factor);
+  void add_product(int node, const Difference& other, double factor);
 
-  const Constraints& constraints_;
   const Atoms& atoms_;
   const Evaluated& at_;
   int atom_count_;

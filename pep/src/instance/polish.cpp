@@ -28,13 +28,14 @@ double nearness(double slack, double near) {
 /// The squared distance from a matrix to the symmetric PSD ones. In the eigenbasis, the
 /// projection's derivative weighs the entry (p, q) of a negative p by value_p / (value_p -
 /// max(value_q, 0)).
-double lmi_misfit(const Family& lmi, const Evaluated& at, double weight, NormalEquations* equations,
-                  double near) {
+double lmi_misfit(const LmiForm& lmi, const Evaluated& at, double weight,
+                  NormalEquations* equations, double near) {
   const int size = lmi.size;
-  const Matrix matrix = weight * Constraints::matrix_of(lmi, at);
+  const Matrix matrix = weight * at(lmi);
   const Matrix skew = (matrix - matrix.transpose()) / 2;
-  const auto [values, vectors] = dense::spectrum(matrix - skew);
+  const auto [values, vectors] = spectrum(matrix - skew);
   for (int p = 0; equations != nullptr && p < size; ++p) {
+    poll(instance_phase);
     for (int q = 0; q < p; ++q) {
       equations->add(lmi.entries[p * size + q], weight / std::sqrt(2.0));
       equations->add(lmi.entries[q * size + p], -weight / std::sqrt(2.0));
@@ -57,6 +58,17 @@ double lmi_misfit(const Family& lmi, const Evaluated& at, double weight, NormalE
   return skew.squaredNorm() + (values.array() >= 0).select(0, values).matrix().squaredNorm();
 }
 
+/// Solves (symmetric + shift I) x = right in place. False unless the matrix is positive definite.
+bool solve_shifted(Matrix& symmetric, double shift, Column& right) {
+  using Dense = sdp::detail::Dense<double>;
+  const auto size = static_cast<int>(right.size());
+  const Dense::Out factor{symmetric.data(), size, size, size};
+  symmetric.diagonal().array() += shift;
+  if (size == 0 || !Dense::cholesky(factor)) return false;
+  for (const Op op : {Op::plain, Op::transposed}) Dense::solve_vector(factor, op, right.data());
+  return right.allFinite();
+}
+
 Candidate moved(Candidate candidate, const Column& step, const std::pair<Column, Column>& scales) {
   const auto leaves = candidate.leaves.cols();
   for (int k = 0; k < candidate.dimension(); ++k) {
@@ -68,72 +80,58 @@ Candidate moved(Candidate candidate, const Column& step, const std::pair<Column,
 
 }  // namespace
 
-Polisher::Polisher(const Constraints& constraints, const Judge& judge, const Solution& solution,
-                   Budget& budget)
+Polisher::Polisher(const Constraints& constraints, const Judge& judge, const Solution& solution)
     : constraints_(constraints),
       judge_(judge),
       solution_(solution),
-      budget_(budget),
-      atom_estimate_(std::min(constraints.statement().nodes.size(),
-                              2 * constraints.statement().leaves.size())) {}
+      atom_estimate_(
+          std::min(constraints.statement.nodes.size(), 2 * constraints.statement.leaves.size())) {}
 
 double Polisher::step_cost(int dimension) const {
-  const double leaves = std::ssize(constraints_.statement().leaves);
-  const double unknowns = std::ssize(constraints_.statement().unknowns);
+  const double leaves = std::ssize(constraints_.statement.leaves);
+  const double unknowns = std::ssize(constraints_.statement.unknowns);
   const double variables = dimension * leaves + unknowns;
   const double in_atoms = dimension * atom_estimate_ + unknowns;
   const double flops =
       std::pow(variables, 3) / 3 + 2 * dimension * leaves * atom_estimate_ * (in_atoms + variables);
   double lmis = 0;
-  for (const Family& family : constraints_.families()) {
-    if (family.kind == Family::Kind::lmi) lmis += 10.0 * dimension * std::pow(family.size, 4);
+  for (const LmiForm& lmi : constraints_.lmis) {
+    lmis += 6000 + 10.0 * dimension * std::pow(lmi.size, 4) + 1.5 * std::pow(lmi.size + 10, 3);
   }
-  return flops / 25 + 8 * in_atoms * in_atoms + lmis + 3 * constraints_.cost(dimension);
+  const double terms =
+      static_cast<double>(constraints_.size() + constraints_.statement.nodes.size());
+  return flops / 25 + 8 * in_atoms * in_atoms + lmis + 3 * terms * (20 + dimension);
 }
 
 bool Polisher::affords(int dimension) const {
-  const double in_atoms =
-      dimension * atom_estimate_ + std::ssize(constraints_.statement().unknowns);
+  const double in_atoms = dimension * atom_estimate_ + std::ssize(constraints_.statement.unknowns);
   const std::size_t limit = solution_.options.max_memory;
   const double bytes = std::min(limit == 0 ? sdp::default_memory_limit() : limit, 1UL << 30U);
   return 4 * sizeof(double) * in_atoms * in_atoms <= bytes &&
-         budget_.allows(polish_patience * step_cost(dimension));
+         polish_patience * step_cost(dimension) <= work_left;
 }
 
 double Polisher::misfit(const Evaluated& at, NormalEquations* equations, double near) const {
   double sum = 0;
-  // `add_gradient` takes the row's factor.
-  const auto count = [&](double slack, bool is_equality, double weight, const auto& add_gradient) {
-    const double residual = is_equality || !(slack > 0) ? weight * slack : 0;
+  const auto count = [&](const Form& form, double target, bool is_equality, double weight) {
+    const double slack = weight * (at(form).value - target);
+    const double residual = is_equality || !(slack > 0) ? slack : 0;
     sum += residual * residual;
-    const double share = is_equality ? 1 : nearness(weight * slack, near);
+    const double share = is_equality ? 1 : nearness(slack, near);
     if (equations == nullptr || share == 0) return;
-    add_gradient(weight * std::sqrt(share));
+    equations->add(form, weight * std::sqrt(share));
     equations->finish_row(residual);
   };
-  const auto count_row = [&](const Formula& row, double target, bool is_equality, double weight) {
-    count(row.value(at.nodes, at.unknowns) - target, is_equality, weight,
-          [&](double factor) { equations->add(row, factor); });
-  };
-
-  for (std::size_t k = 0; k < units_.size(); ++k) {
-    const Family& family = constraints_.families()[k];
-    const double weight = 1 / units_[k];
-    if (family.kind == Family::Kind::rule) {
-      constraints_.visit_rows(family, at, far * near / weight, [&](int i, int j, double slack) {
-        count(slack, family.is_equality, weight,
-              [&](double factor) { equations->add(family, i, j, factor); });
-      });
-    } else if (family.kind == Family::Kind::row) {
-      count_row(family.entries[0], 0, family.is_equality, weight);
-    } else {
-      sum += lmi_misfit(family, at, weight, equations, near);
-    }
+  for_each_slack(constraints_, [&](std::size_t group, RowId, const Form& slack, bool is_equality) {
+    count(slack, 0, is_equality, 1 / units_[group]);
+  });
+  std::size_t group = units_.size() - constraints_.lmis.size();
+  for (const LmiForm& lmi : constraints_.lmis) {
+    sum += lmi_misfit(lmi, at, 1 / units_[group++], equations, near);
   }
   const double target = judge_.goal() - target_concession * judge_.leeway();
-  for (const Formula& measure : constraints_.measures()) {
-    count_row(measure, target, false, 1 / measure_unit_);
-  }
+  for (const Form& measure : constraints_.measures)
+    count(measure, target, false, 1 / measure_unit_);
   return sum;
 }
 
@@ -150,10 +148,10 @@ std::pair<Column, Column> Polisher::scales(const Candidate& candidate,
 
 Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
   if (!atoms_) {
-    atoms_.emplace(constraints_, solution_.reduction);
+    atoms_.emplace(constraints_.statement, solution_.reduction);
     atom_estimate_ = static_cast<double>(atoms_->in_leaves.cols());
   }
-  Evaluated at = constraints_.evaluate(candidate);
+  Evaluated at(constraints_.statement, candidate);
   units_ = judge_.units(at);
   measure_unit_ = std::max(std::abs(judge_.goal()), 1e6 * judge_.leeway());
   const auto units = scales(candidate, typical);
@@ -162,25 +160,24 @@ Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
   std::vector<double> history{misfit(at)};
   double damping = 1;
   double caution = 0.1;  // towards rows that nearly fail; too much of it slows every step
-  while (std::ssize(history) <= most_polish_steps && history.back() > 1e-26 &&
-         budget_.allows(cost)) {
-    NormalEquations equations(constraints_, *atoms_, at);
+  while (std::ssize(history) <= most_polish_steps && history.back() > 1e-26 && cost <= work_left) {
+    NormalEquations equations(*atoms_, at);
     const double before = history.back();
     misfit(at, &equations, caution * std::sqrt(before));
-    const auto [hessian, gradient] = equations.scaled(units.first, units.second);
-    budget_.spend(cost + equations.work());
+    auto [hessian, gradient] = equations.scaled(units.first, units.second);
+    work_left -= cost + equations.work();
 
     // The damping follows the size of the residual, which makes the last steps Newton's.
     const double shift = damping * std::sqrt(before) + 1e-15 * hessian.diagonal().maxCoeff();
     Column step = -gradient;
     double after = before;
     double length = 1;
-    if (dense::solve_shifted(hessian, shift, step)) {
+    if (solve_shifted(hessian, shift, step)) {
       for (int cuts = 0; cuts < 7; ++cuts) {
         length = std::pow(3, -cuts);
         Candidate trial = moved(candidate, length * step, units);
         apply_substitutions(solution_.reduction, trial.leaves);
-        Evaluated at_trial = constraints_.evaluate(trial);
+        Evaluated at_trial(constraints_.statement, trial);
         if (const double value = misfit(at_trial); value < before) {
           after = value;
           candidate = std::move(trial);

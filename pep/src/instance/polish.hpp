@@ -2,8 +2,7 @@
 
 #include <optional>
 
-#include "instance/budget.hpp"
-#include "instance/check.hpp"
+#include "instance/judge.hpp"
 #include "instance/normal_equations.hpp"
 
 namespace tightbound::pep::detail::search {
@@ -13,13 +12,16 @@ namespace tightbound::pep::detail::search {
 /// constraints, and of "each measure reaches the goal".
 class Polisher {
  public:
-  Polisher(const Constraints& constraints, const Judge& judge, const Solution& solution,
-           Budget& budget);
+  Polisher(const Constraints& constraints, const Judge& judge, const Solution& solution);
 
-  /// Whether the budget and the memory allow a run in this dimension.
+  /// Whether the work that is left and the memory allow a run in this dimension.
   [[nodiscard]] bool affords(int dimension) const;
   /// The best point reached, which the caller must still judge. `typical` gives the leaves' units.
   [[nodiscard]] Candidate operator()(Candidate candidate, const Column& typical);
+
+  /// What the search may still spend. Work is counted, in rough nanoseconds, rather than timed, so
+  /// that the outcome does not depend on the machine's load.
+  double work_left = 0;
 
  private:
   /// The sum of the squared, weighted violations. Their rows go to `equations`, if there are any,
@@ -32,7 +34,6 @@ class Polisher {
   const Constraints& constraints_;
   const Judge& judge_;
   const Solution& solution_;
-  Budget& budget_;
   double atom_estimate_;
   std::optional<Atoms> atoms_;  // made on first use
   std::vector<double> units_;

@@ -7,7 +7,7 @@
 #include <limits>
 
 #include "concrete/vectors.hpp"
-#include "instance/dense.hpp"
+#include "instance/candidate.hpp"
 #include "plot/axis.hpp"
 #include "tightbound/pep/interpolation.hpp"
 #include "tightbound/pep/plot.hpp"
@@ -116,7 +116,8 @@ Panel line_panel(const Instance& instance, const InstanceFunction& function) {
 /// plane when the points lie on a line.
 std::array<Vector, 2> leading_plane(const Instance& instance) {
   if (instance.dimension == 2) return {Vector{1, 0}, Vector{0, 1}};
-  using detail::dense::Matrix;
+  using detail::search::Matrix;
+  using detail::search::Op;
   Matrix scatter = Matrix::Zero(instance.dimension, instance.dimension);
   for (const InstanceFunction& function : instance.functions) {
     for (const auto part : {&InstanceSample::x, &InstanceSample::gradient}) {
@@ -131,10 +132,10 @@ std::array<Vector, 2> leading_plane(const Instance& instance) {
       const bool is_point = part == &InstanceSample::x;
       if (is_point) vectors.colwise() -= vectors.rowwise().mean().eval();
       if (size > 0) vectors *= (is_point ? 1 : 1e-3) / size;
-      scatter += detail::dense::outer_products(vectors, vectors);
+      scatter += detail::search::product(vectors, vectors, Op::plain, Op::transposed);
     }
   }
-  const Matrix axes = detail::dense::spectrum(scatter).vectors;
+  const Matrix axes = detail::search::spectrum(scatter).second;
   return {Vector(axes.col(0).begin(), axes.col(0).end()),
           Vector(axes.col(1).begin(), axes.col(1).end())};
 }

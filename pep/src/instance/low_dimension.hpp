@@ -9,23 +9,23 @@ namespace tightbound::pep::detail::search {
 
 /// Solves a statement with the options of an earlier solve, within the caller's limits.
 [[nodiscard]] Solution solve_again(const Solution& earlier, Statement statement,
-                                   EngineOptions options, Budget& budget);
+                                   EngineOptions options, Runtime& runtime);
 
 /// Turns an optimal solution into vectors that hold, in as low a dimension as it can find.
 class Search {
  public:
   /// With `at_least`, the instance may exceed the solution's value.
-  Search(const Solution& solution, const InstanceOptions& options, bool at_least, Budget& budget);
+  Search(const Solution& solution, const InstanceOptions& options, bool at_least, Runtime& runtime);
 
-  /// Nothing, if no candidate passed the check.
+  /// Nothing, if no candidate passed the check. If it is stopped, the best so far.
   [[nodiscard]] std::optional<Candidate> run();
 
-  [[nodiscard]] const Constraints& constraints() const { return constraints_; }
   [[nodiscard]] const Judge& judge() const { return judge_; }
   /// Of the candidate that came nearest to passing.
   [[nodiscard]] const Verdict& nearest() const { return nearest_; }
 
  private:
+  void search();
   [[nodiscard]] int best_dimension() const;
   /// Keeps a candidate if it holds and improves on the best.
   bool offer(const Candidate& candidate);
@@ -42,7 +42,7 @@ class Search {
   const Solution& solution_;
   const Statement& statement_;
   bool reduce_dimension_;
-  Budget& budget_;
+  Runtime& runtime_;
   Constraints constraints_;
   Judge judge_;
   Polisher polisher_;

@@ -3,7 +3,7 @@
 #include <map>
 #include <vector>
 
-#include "instance/constraints.hpp"
+#include "instance/candidate.hpp"
 
 namespace tightbound::pep::detail::search {
 
@@ -40,8 +40,8 @@ class Judge {
     double violation = 0;
     double gain = 0;  // the part of the value that is owed to the violations
   };
-  [[nodiscard]] Findings examine(const Family& family, const Evaluated& at) const;
-  [[nodiscard]] double multiplier(const RowId& row) const;
+  /// For each group of rows, and then each LMI.
+  [[nodiscard]] std::vector<Findings> examine(const Evaluated& at) const;
 
   const Constraints& constraints_;
   double tolerance_;

@@ -1,4 +1,4 @@
-#include "instance/check.hpp"
+#include "instance/judge.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -21,7 +21,7 @@ Judge::Judge(const Constraints& constraints, const Solution& solution, double to
   least_unit_ = is_zero ? 1 : std::min(1.0, std::abs(goal_));
   most_unit_ = at_least ? 1 : std::max(1.0, std::abs(goal_));
 
-  for (const FunctionData& function : constraints.statement().functions) {
+  for (const FunctionData& function : constraints.statement.functions) {
     for (const auto& [name, parameter] : function.parameters) {
       if (!parameter.is_finite()) continue;
       const double size = std::abs(parameter.finite().to_double());
@@ -37,61 +37,54 @@ Judge::Judge(const Constraints& constraints, const Solution& solution, double to
     double& trace = lmi_multipliers_.emplace_back();
     for (std::size_t k = 0; k < weights.size(); k += stride) trace += weights[k];
   }
-  lmi_multipliers_.resize(constraints.statement().lmis.size());
+  lmi_multipliers_.resize(constraints.statement.lmis.size());
 }
 
-double Judge::multiplier(const RowId& row) const {
-  const auto found = multipliers_.find(row);
-  return found == multipliers_.end() ? 0 : found->second;
-}
-
-Judge::Findings Judge::examine(const Family& family, const Evaluated& at) const {
-  Findings found;
-  const auto note = [&](double violation, double weight) {
-    found.violation = std::max(found.violation, violation);
-    found.gain += weight * violation;
+std::vector<Judge::Findings> Judge::examine(const Evaluated& at) const {
+  std::vector<Findings> all(constraints_.families.size() + constraints_.rows.size());
+  const auto note = [](Findings& found, double size, double violation, double weight) {
+    found = {std::max(found.size, size),
+             std::isnan(violation) ? INFINITY : std::max(found.violation, violation),
+             found.gain + weight * std::max(violation, 0.0)};
   };
-  for (const Formula& entry : family.entries) {
-    found.size = std::max(found.size, entry.size(at.nodes, at.unknowns));
+  for_each_slack(constraints_,
+                 [&](std::size_t group, RowId row, const Form& form, bool is_equality) {
+                   const auto [slack, size] = at(form);
+                   const auto weight = multipliers_.find(row);
+                   note(all[group], size, is_equality ? std::abs(slack) : -slack,
+                        weight == multipliers_.end() ? 0 : weight->second);
+                 });
+  for (const LmiForm& lmi : constraints_.lmis) {
+    const Matrix matrix = at(lmi);
+    Findings& found = all.emplace_back();
+    note(found, 0, -spectrum((matrix + matrix.transpose()) / 2).first.minCoeff(),
+         lmi_multipliers_[lmi.lmi]);
+    for (const Form& entry : lmi.entries) note(found, at(entry).size, 0, 0);
+    note(found, 0, (matrix - matrix.transpose()).cwiseAbs().maxCoeff(), 0);
   }
-  if (family.kind == Family::Kind::rule) {
-    found.size = constraints_.visit_rows(family, at, 0, [&](int i, int j, double slack) {
-      note(violation_of(slack, family.is_equality),
-           multiplier({family.function, family.index, i, j}));
-    });
-  } else if (family.kind == Family::Kind::row) {
-    note(violation_of(family.entries[0].value(at.nodes, at.unknowns), family.is_equality),
-         multiplier({.i = family.index}));
-  } else if (family.size > 0) {
-    const Matrix matrix = Constraints::matrix_of(family, at);
-    const Matrix symmetric = (matrix + matrix.transpose()) / 2;
-    note(violation_of(dense::spectrum(symmetric).values[family.size - 1], false),
-         lmi_multipliers_[family.index]);
-    note(2 * (matrix - symmetric).cwiseAbs().maxCoeff(), 0);
-  }
-  return found;
+  return all;
 }
 
 std::vector<double> Judge::units(const Evaluated& at) const {
   std::vector<double> units;
-  for (const Family& family : constraints_.families()) {
-    units.push_back(
-        std::clamp(examine(family, at).size, least_unit_, 10 * std::max(most_unit_, class_scale_)));
+  for (const Findings& found : examine(at)) {
+    units.push_back(std::clamp(found.size, least_unit_, 10 * std::max(most_unit_, class_scale_)));
   }
   return units;
 }
 
 Verdict Judge::operator()(const Candidate& candidate) const {
-  const Evaluated at = constraints_.evaluate(candidate);
-  Verdict verdict{constraints_.least_measure(at)};
+  const Evaluated at(constraints_.statement, candidate);
+  Verdict verdict{INFINITY};
+  for (const Form& measure : constraints_.measures)
+    verdict.value = std::min(verdict.value, at(measure).value);
   // Near a supremum that is not attained some vectors are very long. Rounding their products may
   // then use up the tolerance even in a constraint whose terms are small.
   const double longest = at.nodes.colwise().norm().maxCoeff();
   const double least_unit =
       std::clamp(longest > 1e3 ? 1e-7 * longest * longest : 0, least_unit_, 1.0);
   double gain = 0;
-  for (const Family& family : constraints_.families()) {
-    const Findings found = examine(family, at);
+  for (const Findings& found : examine(at)) {
     const double rounding = 1e-11 * std::min(found.size, class_scale_);
     const double allowed = tolerance_ * std::clamp(found.size, least_unit, most_unit_) + rounding;
     verdict.max_violation = std::max(verdict.max_violation, found.violation);

@@ -1,4 +1,4 @@
-#include "instance/search.hpp"
+#include "instance/low_dimension.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -12,6 +12,8 @@ namespace {
 
 /// The work that any search may spend, beside a share that grows with the solve's.
 constexpr double least_search_work = 3e9;
+/// A search that is stopped with nothing may take so long to check the solve's own vectors.
+constexpr double seconds_after_a_stop = 1;
 /// A polished candidate must meet its constraints this much better than a plain one: one that
 /// merely comes near them is in a dimension where they cannot be met.
 constexpr double polished_margin = 0.02;
@@ -27,29 +29,43 @@ double solve_work(int iterations, double rows, double block) {
 }  // namespace
 
 Solution solve_again(const Solution& earlier, Statement statement, EngineOptions options,
-                     Budget& budget) {
+                     Runtime& runtime) {
   const double tolerance = std::max(earlier.options.tolerance, options.user.tolerance);
   options.user = earlier.options;
   options.user.tolerance = tolerance;
-  options.user.time_limit = std::max(budget.seconds_left(), 1e-9);
-  options.user.callback = [&](const Progress& /*progress*/) { return !budget.stopped(); };
-  return solve_statement(std::make_shared<const Statement>(std::move(statement)), options);
+  options.user.time_limit = runtime.solver_options().time_limit;
+  options.user.poll = runtime.solver_options().poll;
+  Solution solved =
+      solve_statement(std::make_shared<const Statement>(std::move(statement)), options);
+  poll(instance_phase);
+  return solved;
 }
 
 Search::Search(const Solution& solution, const InstanceOptions& options, bool at_least,
-               Budget& budget)
+               Runtime& runtime)
     : solution_(solution),
       statement_(*solution.statement),
       reduce_dimension_(options.reduce_dimension),
-      budget_(budget),
+      runtime_(runtime),
       constraints_(statement_, solution.options),
       judge_(constraints_, solution, options.tolerance, at_least),
-      polisher_(constraints_, judge_, solution, budget) {}
+      polisher_(constraints_, judge_, solution) {}
 
 std::optional<Candidate> Search::run() {
+  try {
+    search();
+  } catch (const sdp::detail::Stopped&) {
+    const Runtime last_look({.time_limit = seconds_after_a_stop});
+    if (!best_) offer(leading_factor(solution_, 1e-8));
+    if (!best_) offer(whole_factor(solution_));
+  }
+  return best_;
+}
+
+void Search::search() {
   const double leaves = std::ssize(statement_.leaves);
   const double work = least_search_work + solve_work(solution_.iterations, 0, leaves);
-  budget_.grant(work);
+  polisher_.work_left = work;
   const Candidate guide = offer_solution(solution_);
   const Column norms = (best_ ? *best_ : guide).leaves.colwise().norm();
   typical_ = typical_norms(statement_, norms);
@@ -61,12 +77,11 @@ std::optional<Candidate> Search::run() {
     reweight_trace(guide);
   }
   if (!best_) {
-    budget_.grant(work);
+    polisher_.work_left = work;
     offer_polished(guide);
   }
   if (!best_) reweight_trace(guide);
   if (best_) normalize();
-  return best_;
 }
 
 int Search::best_dimension() const {
@@ -99,7 +114,7 @@ bool Search::offer_polished(const Candidate& start) {
 
 bool Search::offer_trimmed(const Candidate& candidate) {
   if (!offer(candidate)) return false;
-  for (int low = 0, high = candidate.dimension(); high - low > 1 && !budget_.stopped();) {
+  for (int low = 0, high = candidate.dimension(); high - low > 1;) {
     const int middle = (low + high) / 2;
     (offer(truncated(candidate, middle)) ? high : low) = middle;
   }
@@ -110,7 +125,7 @@ Candidate Search::offer_solution(const Solution& solution) {
   Candidate guide = leading_factor(solution, 1e-8);
   bool holds = offer_trimmed(guide);
   for (const double floor : {1e-7, 4e-7, 1e-10, 1e-13}) {
-    holds = holds || (!budget_.stopped() && offer_trimmed(leading_factor(solution, floor)));
+    holds = holds || offer_trimmed(leading_factor(solution, floor));
   }
   if (!best_) {
     offer_trimmed(principal_axes(statement_, whole_factor(solution)));
@@ -139,7 +154,7 @@ void Search::try_projections(const Candidate& guide) {
     const Candidate source = failures % 2 == 0 ? *best_ : guide;
     Matrix projection(dimension, source.dimension());
     for (double& entry : projection.reshaped()) entry = normal(random) / std::sqrt(dimension);
-    if (offer_polished({dense::product(projection, source.leaves), source.unknowns})) failures = -1;
+    if (offer_polished({product(projection, source.leaves), source.unknowns})) failures = -1;
   }
 }
 
@@ -157,24 +172,24 @@ void Search::reweight_trace(Candidate guide) {
   double work = solve_work(60, std::ssize(solution_.rows), leaves);
 
   double last_log_det = 0;
-  for (int round = 0; round < 6 && best_dimension() > 1 && budget_.allows(work); ++round) {
+  for (int round = 0; round < 6 && best_dimension() > 1 && work <= polisher_.work_left; ++round) {
     const Matrix scaled = guide.leaves * per_unit.asDiagonal();
-    const auto [values, vectors] = dense::spectrum(dense::inner_products(scaled, scaled));
+    const auto [values, vectors] = spectrum(product(scaled, scaled, Op::transposed));
     const double log_det = (values.array() + 0.1).log().sum();
     if (best_ && round > 1 && log_det > last_log_det - 0.1) return;
     last_log_det = log_det;
     const Matrix root =
         per_unit.asDiagonal() * vectors * (values.array() + 0.1).rsqrt().matrix().asDiagonal();
-    const Matrix weights = -dense::outer_products(root, root);
+    const Matrix weights = -product(root, root, Op::plain, Op::transposed);
     const Solution solved =
         solve_again(solution_, held,
                     {.user = {.tolerance = 1e-7},
                      .keep_whole_gram = true,
                      .gram_objective = {weights.data(), weights.data() + weights.size()},
                      .start_rows = solution_.rows},
-                    budget_);
+                    runtime_);
     work = solve_work(solved.iterations, std::ssize(solved.rows), leaves);
-    budget_.spend(3 * work);  // these solves are degenerate, and their iterations dear
+    polisher_.work_left -= 3 * work;  // these solves are degenerate, and their iterations dear
     if (solved.gram.empty() ||
         (solved.status != Status::optimal && solved.status != Status::inaccurate))
       return;
@@ -192,7 +207,7 @@ void Search::normalize() {
     const double bar = std::max(judge_(*best_).infeasibility, polished_margin / 100);
     if (verdict.holds() && verdict.infeasibility <= 1.01 * bar) best_ = candidate;
   };
-  budget_.grant(least_search_work / 3);
+  polisher_.work_left = least_search_work / 3;
   if (judge_(*best_).infeasibility > 1e-4 && polisher_.affords(best_dimension())) {
     replace_if_as_good(polisher_(*best_, typical_));
   }
