@@ -81,6 +81,9 @@ InstanceResult instance_from(const Solution& solution, const Statement& statemen
   return {std::move(instance), {}};
 }
 
+/// The cap is so much above the ratio, and the example may fall a little short of it.
+constexpr double cap_margin = 0.01;
+
 /// One more measure, a constant, caps an unbounded model at the ratio that is asked for. The
 /// initial conditions are first made equalities, so that the ratio has a denominator.
 InstanceResult large_example(const Solution& ray, const InstanceOptions& options,
@@ -94,7 +97,7 @@ InstanceResult large_example(const Solution& ray, const InstanceOptions& options
       bound = std::max(bound, std::abs(row.slack.constant.to_double()));
       row.is_equality = row.is_equality || tight;
     }
-    const double cap = 1.01 * options.unbounded_ratio * (bound > 0 ? bound : 1);
+    const double cap = (1 + cap_margin) * options.unbounded_ratio * (bound > 0 ? bound : 1);
     capped.measures.push_back({"cap", {cap, {}, {}}});
     Solution solved = detail::search::solve_again(ray, std::move(capped), {}, runtime);
     if (solved.status != Status::optimal && solved.status != Status::inaccurate) {
@@ -103,6 +106,7 @@ InstanceResult large_example(const Solution& ray, const InstanceOptions& options
       continue;
     }
     solved.bound = solved.attained = cap;
+    solved.error = cap_margin * cap / 10;
     found = instance_from(solved, *ray.statement, options, true, runtime);
     if (found.instance) break;
   }

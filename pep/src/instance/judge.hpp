@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <vector>
 
 #include "instance/candidate.hpp"
@@ -17,42 +16,42 @@ struct Verdict {
   /// By the multipliers, how much of the value the violations may have bought; as a share likewise.
   double borrowed = 0;
 
-  [[nodiscard]] bool holds() const { return infeasibility <= 1 && shortfall <= 1; }
+  [[nodiscard]] double worst() const { return std::max({infeasibility, shortfall, borrowed}); }
+  [[nodiscard]] bool holds() const { return worst() <= 1; }
 };
 
-/// Judges candidates against every constraint, and against the value that they should attain.
+/// Judges candidates against every constraint, and against the value that they should attain. Each
+/// test compares numbers of one unit, so none depends on the units of the model.
 class Judge {
  public:
-  /// The goal is the solution's bound. With `at_least`, a larger value will do too.
-  Judge(const Constraints& constraints, const Solution& solution, double tolerance, bool at_least);
+  /// The goal is the solution's bound. A large example of an unbounded model may exceed it.
+  Judge(const Constraints& constraints, const Solution& solution, double tolerance,
+        bool is_large_example);
 
   [[nodiscard]] Verdict operator()(const Candidate& candidate) const;
 
   [[nodiscard]] double goal() const { return goal_; }
   /// How far from the goal a value may be.
   [[nodiscard]] double leeway() const { return leeway_; }
-  /// For each family of constraints, the size of its terms at a candidate, kept away from zero.
+  /// The size of the goal, or of the terms that cancel in it if it cannot be told from zero.
+  [[nodiscard]] double scale() const { return scale_; }
+  /// For each group of rows, and then each LMI, the size of its terms at a candidate.
   [[nodiscard]] std::vector<double> units(const Evaluated& at) const;
 
  private:
-  struct Findings {
-    double size = 0;
-    double violation = 0;
-    double gain = 0;  // the part of the value that is owed to the violations
-  };
-  /// For each group of rows, and then each LMI.
-  [[nodiscard]] std::vector<Findings> examine(const Evaluated& at) const;
+  [[nodiscard]] double multiplier(const RowId& row) const;
+  [[nodiscard]] std::vector<double> units(const Evaluated& at, std::vector<double> sizes) const;
 
   const Constraints& constraints_;
+  const Solution& solution_;
   double tolerance_;
-  bool at_least_;
+  bool is_large_example_;
   double goal_;
+  double scale_;
   double leeway_;
-  double least_unit_;
-  double most_unit_;
-  double class_scale_ = 1;  // how large the classes' parameters make their terms
-  std::map<RowId, double> multipliers_;
-  std::vector<double> lmi_multipliers_;  // their traces
+  /// For each group and LMI, its multipliers added up: all of them, and those at each sample.
+  std::vector<double> weights_;
+  std::vector<std::vector<double>> sample_weights_;
 };
 
 }  // namespace tightbound::pep::detail::search

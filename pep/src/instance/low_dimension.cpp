@@ -48,7 +48,9 @@ Search::Search(const Solution& solution, const InstanceOptions& options, bool at
       reduce_dimension_(options.reduce_dimension),
       runtime_(runtime),
       constraints_(statement_, solution.options),
-      judge_(constraints_, solution, options.tolerance, at_least),
+      judge_(constraints_, solution,  // The terms of a large example are larger by its ratio, but
+                                      // its initial condition is not.
+             options.tolerance / (at_least ? std::max(options.unbounded_ratio, 1.0) : 1), at_least),
       polisher_(constraints_, judge_, solution) {}
 
 std::optional<Candidate> Search::run() {
@@ -90,10 +92,7 @@ int Search::best_dimension() const {
 
 bool Search::offer(const Candidate& candidate) {
   const Verdict verdict = judge_(candidate);
-  if (std::max(verdict.infeasibility, verdict.shortfall) <
-      std::max(nearest_.infeasibility, nearest_.shortfall)) {
-    nearest_ = verdict;
-  }
+  if (verdict.worst() < nearest_.worst()) nearest_ = verdict;
   if (verdict.holds() && candidate.dimension() < best_dimension()) best_ = candidate;
   return verdict.holds();
 }

@@ -153,7 +153,7 @@ Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
   }
   Evaluated at(constraints_.statement, candidate);
   units_ = judge_.units(at);
-  measure_unit_ = std::max(std::abs(judge_.goal()), 1e6 * judge_.leeway());
+  measure_unit_ = judge_.scale();
   const auto units = scales(candidate, typical);
   const double cost = step_cost(candidate.dimension());
 
