@@ -99,7 +99,7 @@ InstanceResult large_example(const Solution& ray, const InstanceOptions& options
     }
     const double cap = (1 + cap_margin) * options.unbounded_ratio * (bound > 0 ? bound : 1);
     capped.measures.push_back({"cap", {cap, {}, {}}});
-    Solution solved = detail::search::solve_again(ray, std::move(capped), {}, runtime);
+    Solution solved = solve_again(ray, std::move(capped), {}, runtime);
     if (solved.status != Status::optimal && solved.status != Status::inaccurate) {
       found.failure = fmt::format("the search for a value of {:g} ended {}", cap,
                                   sdp::to_string(solved.status));
@@ -128,8 +128,9 @@ InstanceResult find_instance(const Result& result, const InstanceOptions& option
   }
 
   const Solution& solution = detail::solution_of(result);
-  Runtime runtime({solution.options.threads, options.time_limit, solution.options.max_memory,
-                   [&](std::string_view) { return !options.keep_going || options.keep_going(); }});
+  sdp::detail::Limits limits = follow_up_limits(solution, options.keep_going);
+  limits.time_limit = options.time_limit;
+  Runtime runtime(limits);
   InstanceResult found;
   try {
     found = result.status == Status::unbounded

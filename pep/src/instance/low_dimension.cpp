@@ -12,8 +12,6 @@ namespace {
 
 /// The work that any search may spend, beside a share that grows with the solve's.
 constexpr double least_search_work = 3e9;
-/// A search that is stopped with nothing may take so long to check the solve's own vectors.
-constexpr double seconds_after_a_stop = 1;
 /// A polished candidate must meet its constraints this much better than a plain one: one that
 /// merely comes near them is in a dimension where they cannot be met.
 constexpr double polished_margin = 0.02;
@@ -27,19 +25,6 @@ double solve_work(int iterations, double rows, double block) {
 }
 
 }  // namespace
-
-Solution solve_again(const Solution& earlier, Statement statement, EngineOptions options,
-                     Runtime& runtime) {
-  const double tolerance = std::max(earlier.options.tolerance, options.user.tolerance);
-  options.user = earlier.options;
-  options.user.tolerance = tolerance;
-  options.user.time_limit = runtime.solver_options().time_limit;
-  options.user.poll = runtime.solver_options().poll;
-  Solution solved =
-      solve_statement(std::make_shared<const Statement>(std::move(statement)), options);
-  poll(instance_phase);
-  return solved;
-}
 
 Search::Search(const Solution& solution, const InstanceOptions& options, bool at_least,
                Runtime& runtime)

@@ -2,14 +2,11 @@
 
 #include <optional>
 
+#include "engine/follow_up.hpp"
 #include "instance/polish.hpp"
 #include "tightbound/pep/instance.hpp"
 
 namespace tightbound::pep::detail::search {
-
-/// Solves a statement with the options of an earlier solve, within the caller's limits.
-[[nodiscard]] Solution solve_again(const Solution& earlier, Statement statement,
-                                   EngineOptions options, Runtime& runtime);
 
 /// Turns an optimal solution into vectors that hold, in as low a dimension as it can find.
 class Search {

@@ -60,7 +60,7 @@ constexpr std::size_t exact_digits = 40;
 
 /// A document for an unbounded solution. Sets `reason` if there is none.
 [[nodiscard]] std::optional<checker::Document> ray_document(const detail::Solution& solution,
-                                                            std::string& reason);
+                                                            Runtime& runtime, std::string& reason);
 
 [[nodiscard]] std::string to_json(const checker::Document& document);
 

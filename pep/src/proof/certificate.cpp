@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/follow_up.hpp"
 #include "proof/argument.hpp"
 #include "tightbound/checker/check.hpp"
 
@@ -58,10 +59,10 @@ Certificate certify(const Result& result, const std::function<bool()>& keep_goin
   }
   const detail::Solution& solution = detail::solution_of(result);
   try {
-    proofs::Runtime runtime(proofs::limits_of(solution.options, keep_going));
+    proofs::Runtime runtime(follow_up_limits(solution, keep_going));
     if (result.status == Status::optimal) return certify_bound(solution, runtime);
     std::string reason;
-    const auto document = proofs::ray_document(solution, reason);
+    const auto document = proofs::ray_document(solution, runtime, reason);
     return document ? checked(*document) : Certificate{.reason = reason};
   } catch (const std::invalid_argument& limit) {  // of the format, on sizes and digits
     return {.reason = limit.what()};

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/follow_up.hpp"
+#include "engine/solve/survey.hpp"
 #include "proof/argument.hpp"
 
 namespace tightbound::pep::proofs {
@@ -15,24 +17,22 @@ constexpr int most_repairs = 20;
 // The unknowns are the scalars, and then the products of free vectors a < b.
 class LinearModel {
  public:
-  explicit LinearModel(const detail::Statement& model)
-      : translation_(model, {}), expansions_(expansions_of(statement().vectors)), model_(model) {
-    place_of_.assign(statement().vectors.size(), -1);
-    for (int leaf = 0; leaf < std::ssize(model.leaves); ++leaf) {
-      place_of_[translation_.vector_of_leaf(leaf)] = leaf;
-    }
-    for (int v = 0; v < std::ssize(place_of_); ++v) {
-      approximate_.emplace_back();
-      for (const Term& term : expansions_.value(v)) {
-        approximate_.back().emplace_back(place_of_[term.index], term.weight.get_d());
-      }
-    }
-    for (int i = 0; i < std::ssize(model.rows); ++i) {
-      add_row({.i = i});
-    }
-    for (int f = 0; f < std::ssize(model.functions); ++f) {
-      for (int rule = 0; rule < std::ssize(model.functions[f].rules); ++rule) {
-        add_rule(f, rule);
+  LinearModel(const detail::Statement& model, Runtime& runtime)
+      : translation_(model, {}),
+        expansions_(expansions_of(statement().vectors)),
+        model_(model),
+        constraints_(model, {}),
+        place_of_(statement().vectors.size(), -1) {
+    for (int leaf = 0; leaf < leaves(); ++leaf) place_of_[translation_.vector_of_leaf(leaf)] = leaf;
+    plain_.leaves = detail::identity_basis(leaves());
+    plain_.nodes =
+        expand(model.nodes, constraints_.used_nodes(), plain_.leaves, runtime.max_bytes()).nodes;
+    const std::vector<detail::RowId> all = constraints_.all_rows();
+    for (std::size_t k = 0; k < all.size(); ++k) {
+      poll(reading_phase);
+      if (std::optional<Inequality> row = translation_.row(all[k])) {
+        rows_.push_back(std::move(*row));
+        surveyed_as_.push_back(k);
       }
     }
   }
@@ -60,12 +60,12 @@ class LinearModel {
     std::vector<Equation> equations;
     for (int round = 0; round < most_repairs; ++round) {
       const std::size_t before = equations.size();
+      const std::vector<double> slacks = slacks_at(values, is_ray);
       for (std::size_t k = 0; k < rows_.size(); ++k) {
         const checker::Constraint& row = rows_[k].constraint;
         const Number constant = is_ray ? Number(0) : row.entries[0].constant;
-        if (!is_tight[k] &&
-            (row.relation == Relation::zero || constant.get_d() + slack(row.entries[0], values) <
-                                                   (round == 0 ? unit : unit / 1024))) {
+        if (!is_tight[k] && (row.relation == Relation::zero ||
+                             slacks[surveyed_as_[k]] < (round == 0 ? unit : unit / 1024))) {
           is_tight[k] = true;
           equations.push_back({linear_form(row.entries[0]), -constant});
         }
@@ -99,12 +99,12 @@ class LinearModel {
   }
 
   // Whether each product pairs a combination of positions with one of other leaves.
-  [[nodiscard]] bool is_bipartite() const {
+  [[nodiscard]] bool is_bipartite() {
     std::vector<int> kinds;  // 1 for positions, 2 for others, 3 for both
-    for (const auto& expansion : approximate_) {
+    for (const Combination& expansion : expansions_.values()) {
       kinds.push_back(0);
-      for (const auto& [leaf, weight] : expansion) {
-        kinds.back() |= is_position(leaf) ? 1 : 2;
+      for (const Term& term : expansion) {
+        kinds.back() |= is_position(place_of_[term.index]) ? 1 : 2;
       }
     }
     const auto kind = [&](const Combination& terms) {
@@ -127,47 +127,13 @@ class LinearModel {
   [[nodiscard]] bool is_position(int leaf) const { return model_.leaves[leaf].is_position; }
 
  private:
-  void add_row(const detail::RowId& id) {
-    if (std::optional<Inequality> row = translation_.row(id)) {
-      rows_.push_back(std::move(*row));
+  [[nodiscard]] std::vector<double> slacks_at(const std::vector<double>& values,
+                                              bool is_ray) const {
+    detail::Assignment at{.block = Matrix(leaves(), leaves()), .unknowns = values};
+    for (int a = 0; a < leaves(); ++a) {
+      for (int b = 0; b < leaves(); ++b) at.block(a, b) = values[product(a, b)];
     }
-  }
-
-  void add_rule(int function, int rule) {
-    using Scope = detail::Rule::Scope;
-    const Scope scope = model_.functions[function].rules[rule].scope;
-    const int count = static_cast<int>(model_.functions[function].samples.size());
-    for (int i = 0; i < count; ++i) {
-      for (int j = 0; j < count; ++j) {
-        if (scope == Scope::each_sample ? i == j
-                                        : i < j || (i > j && scope == Scope::ordered_pairs)) {
-          add_row({function, rule, i, j});
-        }
-      }
-    }
-  }
-
-  // Without its constant.
-  [[nodiscard]] double slack(const Expression& expression,
-                             const std::vector<double>& values) const {
-    double sum = 0;
-    for (const Term& term : expression.scalars) {
-      sum += term.weight.get_d() * values[term.index];
-    }
-    for (const checker::Product& p : expression.products) {
-      for (const Term& left : p.left) {
-        for (const Term& right : p.right) {
-          double inner = 0;
-          for (const auto& [a, a_weight] : approximate_[left.index]) {
-            for (const auto& [b, b_weight] : approximate_[right.index]) {
-              inner += a_weight * b_weight * values[product(a, b)];
-            }
-          }
-          sum += p.weight.get_d() * left.weight.get_d() * right.weight.get_d() * inner;
-        }
-      }
-    }
-    return sum;
+    return survey(constraints_, plain_, at, is_ray).slacks;
   }
 
   Combination linear_form(const Expression& expression) {
@@ -187,14 +153,16 @@ class LinearModel {
   Translation translation_;
   Elimination expansions_;
   const detail::Statement& model_;
-  std::vector<int> place_of_;  // the leaf of each free vector
-  std::vector<std::vector<std::pair<int, double>>> approximate_;
+  detail::Constraints constraints_;  // all of them, as the classes have them
+  detail::Frame plain_;              // whose coordinates are the leaves
+  std::vector<int> place_of_;        // the leaf of each free vector
   std::vector<Inequality> rows_;
+  std::vector<std::size_t> surveyed_as_;
 };
 
 // One leaf of each product has the coordinate 1 on an axis, and the other has the product there.
 // Positions share one axis for all their products where no two of a kind are multiplied.
-checker::Ray realized(const LinearModel& model, const std::vector<Number>& base,
+checker::Ray realized(LinearModel& model, const std::vector<Number>& base,
                       const std::vector<Number>& slope) {
   checker::Ray ray;
   for (std::size_t k = 0; k < model.statement().scalars.size(); ++k) {
@@ -228,7 +196,8 @@ checker::Ray realized(const LinearModel& model, const std::vector<Number>& base,
 
 // Some instance of the model: the zero one if that will do.
 std::optional<std::vector<Number>> feasible_point(LinearModel& model,
-                                                  const detail::Solution& solution) {
+                                                  const detail::Solution& solution,
+                                                  Runtime& runtime) {
   const auto admits_zero = [](const Inequality& row) {
     const Number& constant = row.constraint.entries[0].constant;
     return row.constraint.relation == Relation::zero ? constant == 0 : constant >= 0;
@@ -236,15 +205,15 @@ std::optional<std::vector<Number>> feasible_point(LinearModel& model,
   if (std::ranges::all_of(model.rows(), admits_zero)) {
     return std::vector<Number>(solution.unknowns.size() + solution.gram.size());
   }
-  auto any_instance = std::make_shared<detail::Statement>(*solution.statement);
-  any_instance->measures = {{}};
-  const detail::Solution found = detail::solve_statement(any_instance, {.user = solution.options});
+  detail::Statement any_instance = *solution.statement;
+  any_instance.measures = {{}};
+  const detail::Solution found = solve_again(solution, std::move(any_instance), {}, runtime);
   return found.status == Status::optimal ? model.exact_point(found, false, 1e-6) : std::nullopt;
 }
 
 }  // namespace
 
-std::optional<checker::Document> ray_document(const detail::Solution& solution,
+std::optional<checker::Document> ray_document(const detail::Solution& solution, Runtime& runtime,
                                               std::string& reason) {
   if (!solution.reduction.block_leaves.empty() || !solution.statement->lmis.empty()) {
     reason =
@@ -252,14 +221,14 @@ std::optional<checker::Document> ray_document(const detail::Solution& solution,
         "vector or has an LMI";
     return std::nullopt;
   }
-  LinearModel model(*solution.statement);
+  LinearModel model(*solution.statement, runtime);
   checker::Document document{model.statement()};
   for (const Inequality& row : model.rows()) {
     if (!row.citation) {
       document.statement.hypotheses.push_back({as_label(row.name), row.constraint});
     }
   }
-  const auto base = feasible_point(model, solution);
+  const auto base = feasible_point(model, solution, runtime);
   reason = base ? "the solver's ray does not round to one that meets every constraint of the model"
                 : "no exact instance of the model was found for the ray to start from";
   for (const double tolerance : {1e-7, 1e-9, 1e-5}) {

@@ -158,11 +158,6 @@ std::optional<sdp::Result> solve(const sdp::Problem& problem, double tolerance, 
 
 }  // namespace
 
-sdp::detail::Limits limits_of(const Options& options, const std::function<bool()>& keep_going) {
-  return {options.threads, options.time_limit, options.max_memory,
-          [keep_going](std::string_view) { return !keep_going || keep_going(); }};
-}
-
 std::optional<Weights> best_weights(const Dual& dual, const Face& face, Runtime& runtime,
                                     double tolerance, const Weights& penalties) {
   FaceProblem sdp(dual, face);

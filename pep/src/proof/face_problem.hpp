@@ -10,10 +10,6 @@
 
 namespace tightbound::pep::proofs {
 
-/// The limits of the model's solve, afresh.
-[[nodiscard]] sdp::detail::Limits limits_of(const Options& options,
-                                            const std::function<bool()>& keep_going);
-
 /// The weights that minimise bound + sum_k penalties[k] |y_k|, if the solve is good to 1e-6.
 [[nodiscard]] std::optional<Weights> best_weights(const Dual& dual, const Face& face,
                                                   Runtime& runtime, double tolerance,

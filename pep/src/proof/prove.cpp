@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/follow_up.hpp"
 #include "proof/argument.hpp"
 #include "proof/squares.hpp"
 #include "tightbound/checker/check.hpp"
@@ -13,8 +14,6 @@ constexpr std::size_t most_snapped_block = 150;
 // Weights are shown to 8 digits. An identity in them holds to this share of its terms, and what is
 // below a tenth of that is not shown.
 constexpr double identity_tolerance = 1e-6;
-// After a stop, the proof at hand may take this many seconds to write.
-constexpr double seconds_to_write = 1;
 
 std::optional<Argument> checked_snap(const Dual& dual, const Sketch& sketch) {
   const std::size_t block = sketch.face.gram.block.size();
@@ -117,13 +116,13 @@ Proof prove(const Result& result, const std::function<bool()>& keep_going) {
   std::optional<proofs::Dual> dual;
   std::optional<proofs::Sketch> sketch;
   try {
-    proofs::Runtime runtime(proofs::limits_of(solution.options, keep_going));
+    proofs::Runtime runtime(follow_up_limits(solution, keep_going));
     return proofs::sparse_proof(dual.emplace(solution), sketch, runtime);
   } catch (const sdp::detail::Stopped&) {  // NOLINT(bugprone-empty-catch): the sketch is kept
   } catch (const sdp::TooLarge&) {         // NOLINT(bugprone-empty-catch)
   }
   try {
-    const proofs::Runtime runtime({solution.options.threads, proofs::seconds_to_write});
+    const proofs::Runtime runtime({solution.options.threads, detail::seconds_after_a_stop});
     return proofs::approximate_proof(dual ? *dual : dual.emplace(solution), sketch);
   } catch (const sdp::detail::Stopped&) {
     return {.bound = result.value.value(), .text = "The search stopped before it had a proof.\n"};
