@@ -10,7 +10,8 @@ namespace {
 
 /// What rounding leaves of a sum, relative to its largest term, after a few hundred steps.
 constexpr double evaluation_rounding = 1e3 * sdp::detail::rounding_unit<double>;
-/// A worst case of zero is attained to this share of the tolerance, relative to its terms.
+/// A worst case of zero has only its terms to be relative to, and is held to this share of the
+/// tolerance.
 constexpr double zero_share = 0.01;
 
 /// NaN counts as infinitely far from holding.
@@ -68,7 +69,8 @@ Judge::Judge(const Constraints& constraints, const Solution& solution, double to
     }
     leeway_ =
         std::max({leeway_, zero_share * tolerance * scale_, std::numeric_limits<double>::min()});
-    scale_ = leeway_ / (zero_share * tolerance);
+    tolerance_ *= zero_share;
+    scale_ = leeway_ / tolerance_;
   }
   weights_.resize(constraints.families.size() + constraints.rows.size());
   for (const Family& family : constraints.families) sample_weights_.emplace_back(family.samples);

@@ -12,6 +12,9 @@ namespace {
 
 /// The work that any search may spend, beside a share that grows with the solve's.
 constexpr double least_search_work = 3e9;
+/// A solve for a least trace only guides the search, so it is cut short where it would go on to
+/// recover its last digits.
+constexpr int most_trace_iterations = 120;
 /// A polished candidate must meet its constraints this much better than a plain one: one that
 /// merely comes near them is in a dimension where they cannot be met.
 constexpr double polished_margin = 0.02;
@@ -167,16 +170,16 @@ void Search::reweight_trace(Candidate guide) {
     const Matrix weights = -product(root, root, Op::plain, Op::transposed);
     const Solution solved =
         solve_again(solution_, held,
-                    {.user = {.tolerance = 1e-7},
+                    {.user = {.tolerance = 1e-7,
+                              .callback = [left = most_trace_iterations](
+                                              const Progress&) mutable { return --left > 0; }},
                      .keep_whole_gram = true,
                      .gram_objective = {weights.data(), weights.data() + weights.size()},
                      .start_rows = solution_.rows},
                     runtime_);
     work = solve_work(solved.iterations, std::ssize(solved.rows), leaves);
     polisher_.work_left -= 3 * work;  // these solves are degenerate, and their iterations dear
-    if (solved.gram.empty() ||
-        (solved.status != Status::optimal && solved.status != Status::inaccurate))
-      return;
+    if (solved.gram.empty() || solved.status == Status::unbounded) return;
     guide = offer_solution(solved);
     if (reduce_dimension_ || !best_) descend_from(guide);
     if (best_ && (!reduce_dimension_ || solved.status != Status::optimal)) return;

@@ -50,7 +50,8 @@ void add_pins(const Dual& dual, const Argument& argument, checker::Document& doc
 Number exact_bound(const Dual& dual, const std::vector<Number>& weights) {
   Number sum;
   for (std::size_t k = 0; k < weights.size(); ++k) {
-    sum += weights[k] * dual.rows()[k].slack.constant;
+    if (const Number& constant = dual.rows()[k].slack.constant; constant != 0)
+      sum += weights[k] * constant;
   }
   return sum;
 }
@@ -85,6 +86,7 @@ checker::Document as_document(const Dual& dual, const Argument& argument) {
                                argument.weights.begin() + std::ssize(dual.statement().measures));
   std::vector<std::vector<Number>> weights = weights_by_inequality(dual, argument.weights);
   for (std::size_t k = 0; k < weights.size(); ++k) {
+    poll(rounding_phase);
     const Inequality& inequality = dual.inequalities()[k];
     if (inequality.citation && !weights[k].empty()) {
       proof.terms.push_back({std::nullopt, *inequality.citation, std::move(weights[k])});
@@ -101,6 +103,7 @@ checker::Document as_document(const Dual& dual, const Argument& argument) {
     }
   }
   for (checker::Square square : argument.squares) {
+    poll(rounding_phase);
     const Number factor = clear_denominators(square.vector);
     square.weight /= factor * factor;
     proof.squares.push_back(std::move(square));

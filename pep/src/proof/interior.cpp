@@ -65,6 +65,7 @@ std::optional<Argument> mixture(const Dual& dual, const Face& face, const Comple
   }
   std::vector<Number> weights = best.exact;
   for (std::size_t k = 0; k < face.uses.size(); ++k) {
+    poll(rounding_phase);
     weights[k] += Number(share) * (centre.exact[k] - best.exact[k]);
   }
   std::optional<Squares> squares = rounded_squares(

@@ -18,6 +18,7 @@ Basis compose(const Basis& first, const Basis& second) {
   Combiner combiner(first.size());
   Basis result;
   for (const SparseVector& leaf : first) {
+    poll_reduction();
     for (const Coefficient& entry : leaf) {
       combiner.add(entry.weight, second[entry.index]);
     }
@@ -47,6 +48,7 @@ Expansion expand(const std::vector<Node>& nodes, const std::vector<bool>& wanted
     if (!wanted[node] && last_use[node] < 0) {
       continue;
     }
+    poll_reduction();
     for (const Term& term : nodes[node].terms) {
       combiner.add(Number::of(term.weight), result.nodes[term.index]);
     }

@@ -6,6 +6,9 @@
 
 namespace tightbound::pep::detail {
 
+/// A long loop of the reduction calls this at each step.
+inline void poll_reduction() { sdp::detail::poll("reducing the model"); }
+
 /// Each leaf as a combination of basis vectors, or coordinates. A coordinate has the index of the
 /// leaf that it replaces, and is in use if it occurs in that leaf's combination.
 using Basis = std::vector<SparseVector>;

@@ -48,6 +48,7 @@ void mark_squared_by_rule(const Family& family, const std::vector<SampleData>& s
   std::vector<std::array<Moments, 3>> moments(squared.size());  // weighted by u, v and u v
   std::array<Residue, 2> totals;
   for (std::size_t k = 0; k < samples.size(); ++k) {
+    poll_reduction();
     const Residue u = Residue::random(2 * k);
     const Residue v = Residue::random(2 * k + 1);
     totals = {totals[0] + u, totals[1] + v};
@@ -130,6 +131,7 @@ std::vector<bool> find_squared(const Constraints& constraints, const Expansion& 
   std::vector<bool> squared(constraints.statement.leaves.size());
   Combiner diagonal(squared.size());
   constraints.for_each_form([&](const Form& form) {
+    poll_reduction();
     for (const FormProduct& product : form.products) {
       for (const Coefficient& left : expansion.nodes[product.left.plus]) {
         if (squared[left.index]) {

@@ -52,6 +52,7 @@ class InvarianceEquations {
   void of_forms(std::uint64_t seed, const EquationSink& sink) const {
     std::vector<Number> instance;
     for (const SparseVector& node : nodes_) {
+      poll_reduction();
       Tally value;
       for (const Coefficient& entry : node) {
         value.add(entry.weight * Number::random((seed << 32U) + entry.index));
@@ -108,6 +109,7 @@ class SolutionTest {
         tallies_(variables.size()) {}
 
   void test(const SparseVector& terms) {
+    poll_reduction();
     std::vector<int> touched;
     for (const Coefficient& term : terms) {
       for (const Coefficient& entry : variables_[term.index]) {
@@ -169,6 +171,7 @@ std::vector<Pin> find_pins(const Constraints& constraints, const Basis& basis,
   std::vector<Pin> pins;
   for (int leaf = 0; leaf < std::ssize(basis); ++leaf) {
     if (!directions[leaf].empty() && check.holds[leaf]) {
+      poll_reduction();
       Pin& pin = pins.emplace_back(Pin{leaf, {}, false});
       pin.exact =
           to_terms(directions[leaf], pin.direction) && check.is_exact[leaf] && !expansion.rounded;

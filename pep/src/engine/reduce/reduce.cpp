@@ -89,6 +89,7 @@ class Reducer {
     }
     for (auto* vectors : {&frame_.leaves, &expansion_.nodes}) {
       for (SparseVector& vector : *vectors) {
+        poll_reduction();
         std::erase_if(vector, [&](const Coefficient& entry) { return is_pinned[entry.index]; });
       }
     }

@@ -65,6 +65,7 @@ bool minimize_spans(std::vector<Column>& columns, std::size_t nodes, std::size_t
       return std::pair(column->entries.front().index, column->coordinate);
     });
     for (std::size_t k = 0; k + 1 < tied.size(); ++k) {
+      poll_reduction();
       Column& column = *tied[k];
       const Column& later = *tied[k + 1];
       const Number factor = cancelling_factor(column.entries, later.entries);
@@ -102,6 +103,7 @@ Basis find_sparse_basis(const Constraints& constraints, const Expansion& expansi
   }
   std::vector<SparseVector> entries(coordinates);
   for (int node = 0; node < std::ssize(is_sampled); ++node) {
+    poll_reduction();
     for (std::size_t k = 0; is_sampled[node] && k < expansion.nodes[node].size(); ++k) {
       entries[expansion.nodes[node][k].index].push_back({node, expansion.nodes[node][k].weight});
     }

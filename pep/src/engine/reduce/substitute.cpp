@@ -59,6 +59,7 @@ Basis substitute(const std::vector<SparseVector>& null_vectors, const Expansion&
   }
   for (int leaf = 0; leaf < std::ssize(ranks); ++leaf) {
     if (!space.is_parameter(leaf)) {
+      poll_reduction();
       Substitution& entry = substitutions.emplace_back(Substitution{leaf, {}, false});
       entry.exact = to_terms(space.value(leaf), entry.value) && !leaves.rounded;
     }
