@@ -6,7 +6,7 @@ add_library(tightbound::pep ALIAS tightbound_pep)
 tightbound_configure(tightbound_pep)
 target_include_directories(tightbound_pep
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
-  PRIVATE src checker/src)
+  PRIVATE src)
 target_link_libraries(tightbound_pep
   PUBLIC tightbound::solver ${TIGHTBOUND_GMP}
   PRIVATE tightbound::checker $<BUILD_INTERFACE:tightbound_internal>

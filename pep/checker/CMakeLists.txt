@@ -7,6 +7,7 @@ target_include_directories(tightbound_checker
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   PRIVATE src)
 target_link_libraries(tightbound_checker
-  PRIVATE ${TIGHTBOUND_GMP} $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+  PUBLIC ${TIGHTBOUND_GMP}
+  PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 # The time is spent inside GMP.
 target_compile_options(tightbound_checker PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)

@@ -5,6 +5,7 @@
 
 #include "classes/checks.hpp"
 #include "classes/rules.hpp"
+#include "model/model_data.hpp"
 #include "tightbound/pep/classes.hpp"
 
 namespace tightbound::pep {
@@ -22,11 +23,11 @@ FunctionClass partition_class(int d) {
       }
     }
   };
-  return {.name = "partition",
-          .parameters = {{"d", d}},
-          .exact = true,
-          .has_values = false,
-          .all_samples = conditions};
+  return built_in({.name = "partition",
+                   .parameters = {{"d", d}},
+                   .exact = true,
+                   .has_values = false,
+                   .all_samples = conditions});
 }
 
 // The samples of a block-smooth function, with their gradients split.
@@ -120,6 +121,7 @@ FunctionClass block_smooth_class(const std::string& name, const Partition& parti
     }
   };
   members.all_samples = [partition, L, with_triples](const Function& member, Conditions& out) {
+    detail::describe_partner(member, detail::Access::splits(partition));
     const BlockSamples samples(member, partition, L);
     samples.require_pairs(out);
     if (with_triples) {
@@ -127,7 +129,7 @@ FunctionClass block_smooth_class(const std::string& name, const Partition& parti
       samples.require_triples(out);
     }
   };
-  return members;
+  return built_in(members);
 }
 
 }  // namespace

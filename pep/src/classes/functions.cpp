@@ -31,8 +31,7 @@ void bound_samples(FunctionClass& members, Point Sample::*vector, const std::str
 
 // The members of `base` whose points or gradients are bounded. Without a bound it is `base` itself.
 FunctionClass bounded(FunctionClass base, const std::string& name, Point Sample::*vector,
-                      const Extended& D, const Extended& R,
-                      std::vector<std::pair<std::string, Extended>> parameters) {
+                      const Extended& D, const Extended& R, rules::Parameters parameters) {
   for (const auto& [parameter, value] : parameters) {
     check::nonnegative(parameter, value);
   }
@@ -41,68 +40,45 @@ FunctionClass bounded(FunctionClass base, const std::string& name, Point Sample:
     base.parameters = std::move(parameters);
     bound_samples(base, vector, vector == &Sample::point ? "domain" : "gradient", D, R);
   }
-  return base;
+  return built_in(base);
+}
+
+// The functions whose curvature lies in [mu, L].
+FunctionClass curvature_class(const std::string& name, const std::string& rule,
+                              rules::Parameters parameters, const Rational& mu, const Extended& L) {
+  const Rational step = L.is_finite() ? 1 / L.finite() : Rational(0);
+  const auto condition = [mu, step](const Sample& i, const Sample& j) {
+    const Point dg = i.gradient - j.gradient;
+    return above_tangent(i, j) >=
+           step / 2 * squared_norm(dg) +
+               mu / (2 * (1 - mu * step)) * squared_norm(i.point - j.point - step * dg);
+  };
+  return built_in({.name = name,
+                   .parameters = std::move(parameters),
+                   .exact = true,
+                   .unique_gradient = L.is_finite(),
+                   .each_pair = {{rule, condition}}});
 }
 
 }  // namespace
 
-FunctionClass convex() {
-  return {.name = "convex",
-          .exact = true,
-          .each_pair = {{"convexity", [](const Sample& i, const Sample& j) {
-                           return above_tangent(i, j) >= 0;
-                         }}}};
-}
-
+FunctionClass convex() { return smooth_strongly_convex(0, Extended::infinity()); }
+FunctionClass smooth_convex(const Extended& L) { return smooth_strongly_convex(0, L); }
 FunctionClass strongly_convex(const Rational& mu) {
-  check::nonnegative("mu", mu);
-  if (mu == 0) {
-    return convex();
-  }
-  return {.name = "strongly_convex",
-          .parameters = {{"mu", mu}},
-          .exact = true,
-          .each_pair = {{"strong convexity", [mu](const Sample& i, const Sample& j) {
-                           return above_tangent(i, j) >= mu / 2 * squared_norm(i.point - j.point);
-                         }}}};
-}
-
-FunctionClass smooth_convex(const Extended& L) {
-  check::positive("L", L);
-  if (!L.is_finite()) {
-    return convex();
-  }
-  const auto condition = [L = L.finite()](const Sample& i, const Sample& j) {
-    return above_tangent(i, j) >= squared_norm(i.gradient - j.gradient) / (2 * L);
-  };
-  return {.name = "smooth_convex",
-          .parameters = {{"L", L}},
-          .exact = true,
-          .unique_gradient = true,
-          .each_pair = {{"smooth convexity", condition}}};
+  return smooth_strongly_convex(mu, Extended::infinity());
 }
 
 FunctionClass smooth_strongly_convex(const Rational& mu, const Extended& L) {
   check::nonnegative("mu", mu);
   check::positive("L", L);
   if (!L.is_finite()) {
-    return strongly_convex(mu);
-  }
-  if (mu == 0) {
-    return smooth_convex(L);
+    return mu == 0 ? curvature_class("convex", "convexity", {}, mu, L)
+                   : curvature_class("strongly_convex", "strong convexity", {{"mu", mu}}, mu, L);
   }
   check::that(mu < L.finite(), "mu", "less than L = " + L.to_string(), mu);
-  const auto condition = [mu, L = L.finite()](const Sample& i, const Sample& j) {
-    const Point dg = i.gradient - j.gradient;
-    return above_tangent(i, j) >=
-           squared_norm(dg) / (2 * L) +
-               mu / (2 * (1 - mu / L)) * squared_norm(i.point - j.point - dg / L);
-  };
-  return {.name = "smooth_strongly_convex",
-          .parameters = {{"mu", mu}, {"L", L}},
-          .exact = true,
-          .unique_gradient = true,
-          .each_pair = {{"smooth strong convexity", condition}}};
+  return mu == 0 ? curvature_class("smooth_convex", "smooth convexity", {{"L", L}}, mu, L)
+                 : curvature_class("smooth_strongly_convex", "smooth strong convexity",
+                                   {{"mu", mu}, {"L", L}}, mu, L);
 }
 
 FunctionClass smooth(const Extended& L) {
@@ -110,11 +86,11 @@ FunctionClass smooth(const Extended& L) {
   const auto condition = [L = check::finite("L", L)](const Sample& i, const Sample& j) {
     return rules::smoothness_slack(i, j, L) >= 0;
   };
-  return {.name = "smooth",
-          .parameters = {{"L", L}},
-          .exact = true,
-          .unique_gradient = true,
-          .each_pair = {{"smoothness", condition}}};
+  return built_in({.name = "smooth",
+                   .parameters = {{"L", L}},
+                   .exact = true,
+                   .unique_gradient = true,
+                   .each_pair = {{"smoothness", condition}}});
 }
 
 FunctionClass affine() {
@@ -125,7 +101,8 @@ FunctionClass affine() {
       out.require("linearity", {i, 0}, above_tangent(s[i], s[0]) == 0);
     }
   };
-  return {.name = "affine", .exact = true, .unique_gradient = true, .all_samples = conditions};
+  return built_in(
+      {.name = "affine", .exact = true, .unique_gradient = true, .all_samples = conditions});
 }
 
 FunctionClass convex_lipschitz(const Extended& M) {
@@ -172,13 +149,14 @@ FunctionClass indicator(const Extended& D, const Extended& R, const std::optiona
   if (R.is_finite()) {
     members.all_samples = [center, R = R.finite()](const Function& member, Conditions& out) {
       const Point c = center ? *center : member.model().point("center of " + member.name());
+      detail::describe_point(member, c);
       const std::vector<Sample> s = member.samples();
       for (int i = 0; i < std::ssize(s); ++i) {
         out.require("domain radius", {i}, squared_norm(s[i].point - c) <= R * R);
       }
     };
   }
-  return members;
+  return built_in(members);
 }
 
 FunctionClass support_function(const Extended& M, const Extended& D) {
@@ -194,7 +172,7 @@ FunctionClass support_function(const Extended& M, const Extended& D) {
                        return dot(j.point, i.gradient - j.gradient) <= 0;
                      }}}};
   bound_samples(members, &Sample::gradient, "gradient", D, M);
-  return members;
+  return built_in(members);
 }
 
 RelativePair relatively_smooth_convex(const Model& model, const Rational& L,

@@ -94,7 +94,7 @@ FunctionClass convex_qg(const Extended& L) {
                       squared_norm(samples[j].gradient) / (2 * L));
     });
   };
-  return members;
+  return built_in(members);
 }
 
 FunctionClass rsi_eb(const Rational& mu, const Extended& L) {
@@ -116,7 +116,7 @@ FunctionClass rsi_eb(const Rational& mu, const Extended& L) {
       }
     });
   };
-  return members;
+  return built_in(members);
 }
 
 FunctionClass quadratic(const Rational& mu, const Extended& L) {
@@ -150,7 +150,7 @@ FunctionClass quadratic(const Rational& mu, const Extended& L) {
     others.insert(others.begin(), star);
     out.require_psd("spectrum", others, spectrum);
   };
-  return members;
+  return built_in(members);
 }
 
 FunctionClass smooth_lojasiewicz(const Rational& mu, const Extended& L,
@@ -174,7 +174,7 @@ FunctionClass smooth_lojasiewicz(const Rational& mu, const Extended& L,
       conditions.require_for(*alpha, samples, out);
     }
   };
-  return members;
+  return built_in(members);
 }
 
 FunctionClass smooth_lojasiewicz_lmi(const Rational& mu, const Extended& L) {
@@ -188,7 +188,7 @@ FunctionClass smooth_lojasiewicz_lmi(const Rational& mu, const Extended& L) {
     conditions.bound_values(samples, out);
     conditions.require_for_every_alpha(samples, out);
   };
-  return members;
+  return built_in(members);
 }
 
 }  // namespace tightbound::pep

@@ -18,22 +18,30 @@ std::vector<int> nonzero_samples(const std::vector<Sample>& s) {
   return indices;
 }
 
-FunctionClass bounded_linear_class(const std::string& name, const Extended& L) {
-  check::nonnegative("L", L);
-  const auto conditions = [L = check::finite("L", L)](const Function& member, Conditions& out) {
+// The linear operators for which the matrix of entry(i, j) is symmetric and PSD.
+template <class Entry>
+FunctionClass linear_class(const std::string& name, const rules::Parameters& parameters,
+                           const std::string& rule, Entry entry) {
+  const auto conditions = [rule, entry](const Function& member, Conditions& out) {
     const std::vector<Sample> s = member.samples();
     const std::vector<int> indices = nonzero_samples(s);
-    out.require_psd("norm bound", indices, rules::matrix_on(indices, [&](int i, int j) {
-                      return L * L * dot(s[i].point, s[j].point) -
-                             dot(s[i].gradient, s[j].gradient);
-                    }));
+    out.require_psd(rule, indices,
+                    rules::matrix_on(indices, [&](int i, int j) { return entry(s[i], s[j]); }));
   };
-  return {.name = name,
-          .parameters = {{"L", L}},
-          .exact = true,
-          .unique_gradient = true,
-          .has_values = false,
-          .all_samples = conditions};
+  return built_in({.name = name,
+                   .parameters = parameters,
+                   .exact = true,
+                   .unique_gradient = true,
+                   .has_values = false,
+                   .all_samples = conditions});
+}
+
+FunctionClass bounded_linear_class(const std::string& name, const Extended& L) {
+  check::nonnegative("L", L);
+  const auto entry = [L = check::finite("L", L)](const Sample& i, const Sample& j) {
+    return L * L * dot(i.point, j.point) - dot(i.gradient, j.gradient);
+  };
+  return linear_class(name, {{"L", L}}, "norm bound", entry);
 }
 
 }  // namespace
@@ -41,19 +49,10 @@ FunctionClass bounded_linear_class(const std::string& name, const Extended& L) {
 FunctionClass symmetric_linear(const Rational& mu, const Extended& L) {
   check::that(mu < check::finite("L", L), "mu", "less than L = " + L.to_string(), mu);
   // That the matrix is symmetric says that the operator is: <x_i, g_j> = <x_j, g_i>.
-  const auto conditions = [mu, L = L.finite()](const Function& member, Conditions& out) {
-    const std::vector<Sample> s = member.samples();
-    const std::vector<int> indices = nonzero_samples(s);
-    out.require_psd("spectrum", indices, rules::matrix_on(indices, [&](int i, int j) {
-                      return dot(s[i].gradient - mu * s[i].point, L * s[j].point - s[j].gradient);
-                    }));
+  const auto entry = [mu, L = L.finite()](const Sample& i, const Sample& j) {
+    return dot(i.gradient - mu * i.point, L * j.point - j.gradient);
   };
-  return {.name = "symmetric_linear",
-          .parameters = {{"mu", mu}, {"L", L}},
-          .exact = true,
-          .unique_gradient = true,
-          .has_values = false,
-          .all_samples = conditions};
+  return linear_class("symmetric_linear", {{"mu", mu}, {"L", L}}, "spectrum", entry);
 }
 
 FunctionClass skew_symmetric_linear(const Extended& L) {
@@ -65,7 +64,7 @@ FunctionClass skew_symmetric_linear(const Extended& L) {
                           return dot(i.point, j.gradient) + dot(j.point, i.gradient) == 0;
                         },
                         true}};
-  return members;
+  return built_in(members);
 }
 
 LinearOperator linear_operator(const Model& model, const Extended& L, const std::string& name) {
@@ -73,6 +72,7 @@ LinearOperator linear_operator(const Model& model, const Extended& L, const std:
   FunctionClass adjoints = bounded_linear_class("adjoint", L);
   adjoints.all_samples = [map, norm_bound = adjoints.all_samples](const Function& adjoint,
                                                                   Conditions& out) {
+    detail::describe_partner(adjoint, map);
     norm_bound(adjoint, out);
     const std::vector<Sample> forward = map.samples();
     const std::vector<Sample> backward = adjoint.samples();
@@ -85,7 +85,7 @@ LinearOperator linear_operator(const Model& model, const Extended& L, const std:
       }
     }
   };
-  return {map, model.function(adjoints, map.name() + "^T")};
+  return {map, model.function(built_in(adjoints), map.name() + "^T")};
 }
 
 }  // namespace tightbound::pep

@@ -41,8 +41,7 @@ PairSlack lipschitz_continuity(const Extended& L) {
 }
 
 // Single-valued operators with the given conditions on each pair. One condition alone is exact.
-FunctionClass pairwise_class(const std::string& name,
-                             std::vector<std::pair<std::string, Extended>> parameters,
+FunctionClass pairwise_class(const std::string& name, rules::Parameters parameters,
                              const std::vector<PairSlack>& slacks) {
   FunctionClass members{.name = name,
                         .parameters = std::move(parameters),
@@ -53,7 +52,7 @@ FunctionClass pairwise_class(const std::string& name,
     members.each_pair.push_back(
         {slack.name, [slack](const Sample& i, const Sample& j) { return slack(i, j) >= 0; }, true});
   }
-  return members;
+  return built_in(members);
 }
 
 // Rubbens, Hendrickx and Taylor (2025), Proposition 3.15 and Appendices E and F.
@@ -100,22 +99,17 @@ FunctionClass with_triples(FunctionClass members, const PairSlack& a, const Pair
       }
     }
   };
-  return members;
+  return built_in(members);
 }
 
 }  // namespace
 
-FunctionClass monotone() {
-  FunctionClass members = pairwise_class("monotone", {}, {monotonicity(0)});
-  members.unique_gradient = false;
-  return members;
-}
+FunctionClass monotone() { return strongly_monotone(0); }
 
 FunctionClass strongly_monotone(const Rational& mu) {
-  if (mu == 0) {
-    return monotone();
-  }
-  FunctionClass members = pairwise_class("strongly_monotone", {{"mu", mu}}, {monotonicity(mu)});
+  FunctionClass members =
+      mu == 0 ? pairwise_class("monotone", {}, {monotonicity(0)})
+              : pairwise_class("strongly_monotone", {{"mu", mu}}, {monotonicity(mu)});
   members.unique_gradient = false;
   return members;
 }
@@ -136,6 +130,7 @@ FunctionClass nonexpansive(const std::optional<Point>& displacement) {
   FunctionClass members = pairwise_class("nonexpansive", {}, {lipschitz_continuity(1)});
   if (displacement) {
     members.all_samples = [v = *displacement](const Function& member, Conditions& out) {
+      detail::describe_point(member, v);
       const std::vector<Sample> s = member.samples();
       for (int i = 0; i < std::ssize(s); ++i) {
         if (const Point excess = s[i].point - s[i].gradient - v; !rules::is_zero(excess)) {
@@ -144,7 +139,7 @@ FunctionClass nonexpansive(const std::optional<Point>& displacement) {
       }
     };
   }
-  return members;
+  return built_in(members);
 }
 
 FunctionClass negatively_comonotone(const Rational& rho) {
@@ -155,7 +150,7 @@ FunctionClass negatively_comonotone(const Rational& rho) {
   FunctionClass members =
       pairwise_class("negatively_comonotone", {{"rho", rho}}, {cocoercivity(-rho)});
   members.exact = false;
-  return members;
+  return built_in(members);
 }
 
 FunctionClass lipschitz_strongly_monotone(const Rational& mu, const Extended& L) {

@@ -4,9 +4,12 @@
 
 #include <vector>
 
+#include "model/descriptor.hpp"
 #include "tightbound/pep/model.hpp"
 
 namespace tightbound::pep::rules {
+
+using Parameters = decltype(FunctionClass::parameters);
 
 /// f_i - f_j - <g_j, x_i - x_j>: how far sample i lies above the tangent at sample j.
 [[nodiscard]] Scalar above_tangent(const Sample& i, const Sample& j);

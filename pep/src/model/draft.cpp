@@ -112,7 +112,6 @@ Expression Draft::new_unknown(Unknown unknown) {
 int Draft::new_member(FunctionData member, bool single_minimizer) {
   statement.functions.push_back(std::move(member));
   sample_indices_.push_back({.single_minimizer = single_minimizer});
-  is_sum_.push_back(false);
   return static_cast<int>(statement.functions.size()) - 1;
 }
 
@@ -132,9 +131,7 @@ int Draft::sum(const std::vector<Term>& functions) {
     result.unique_gradient = result.unique_gradient && member.unique_gradient;
     result.has_values = result.has_values || member.has_values;
   }
-  const int index = new_member(std::move(result), false);
-  is_sum_[index] = true;
-  return index;
+  return new_member(std::move(result), false);
 }
 
 int Draft::first_sample(int function, int point) const {
@@ -143,16 +140,16 @@ int Draft::first_sample(int function, int point) const {
   return found == at_point.end() ? -1 : found->second.front();
 }
 
-int Draft::add_sample(int function, int point, int gradient, Expression value) {
+int Draft::add_sample(int function, SampleData added) {
   std::vector<SampleData>& samples = statement.functions[function].samples;
-  std::vector<int>& there = sample_indices_[function].at_point[point];
+  std::vector<int>& there = sample_indices_[function].at_point[added.point];
   for (const int sample : there) {
-    if (samples[sample].gradient == gradient) {
+    if (samples[sample].gradient == added.gradient) {
       return sample;
     }
   }
   there.push_back(static_cast<int>(samples.size()));
-  samples.push_back({point, gradient, std::move(value)});
+  samples.push_back(std::move(added));
   return there.back();
 }
 
@@ -164,7 +161,7 @@ int Draft::add_member_sample(int function, int point, int gradient) {
   } else if (member.has_values) {
     value = new_unknown({.function = function, .sample = static_cast<int>(member.samples.size())});
   }
-  return add_sample(function, point, gradient, std::move(value));
+  return add_sample(function, {point, gradient, std::move(value)});
 }
 
 int Draft::add_sum_sample(int function, int point, const std::vector<int>& member_samples) {
@@ -177,12 +174,14 @@ int Draft::add_sum_sample(int function, int point, const std::vector<int>& membe
     add_multiple(value, summands[k].weight, sample.value);
   }
   normalize(value);
-  return add_sample(function, point, combine(std::move(gradient)), std::move(value));
+  return add_sample(function,
+                    {point, combine(std::move(gradient)), std::move(value), {}, member_samples});
 }
 
-int Draft::query(int function, int point) {
+int Draft::query(int function, int point, bool reuse) {
   const FunctionData& data = statement.functions[function];
-  if (const int earlier = first_sample(function, point); earlier >= 0 && data.unique_gradient) {
+  if (const int earlier = first_sample(function, point);
+      earlier >= 0 && (reuse || data.unique_gradient)) {
     return earlier;
   }
   if (!is_sum(function)) {
@@ -191,21 +190,7 @@ int Draft::query(int function, int point) {
   std::vector<int> member_samples;
   member_samples.reserve(data.summands.size());
   for (const Term& term : data.summands) {
-    member_samples.push_back(query(term.index, point));
-  }
-  return add_sum_sample(function, point, member_samples);
-}
-
-int Draft::reuse_or_query(int function, int point) {
-  if (const int earlier = first_sample(function, point); earlier >= 0) {
-    return earlier;
-  }
-  if (!is_sum(function)) {
-    return query(function, point);
-  }
-  std::vector<int> member_samples;
-  for (const Term& term : statement.functions[function].summands) {
-    member_samples.push_back(reuse_or_query(term.index, point));
+    member_samples.push_back(query(term.index, point, reuse));
   }
   return add_sum_sample(function, point, member_samples);
 }
@@ -302,7 +287,7 @@ void Draft::complete_sum(int function) {
   for (const SampleData& sample : statement.functions[summands.front().index].samples) {
     const auto is_sampled = [&](const Term& t) { return first_sample(t.index, sample.point) >= 0; };
     if (std::ranges::all_of(summands, is_sampled)) {
-      reuse_or_query(function, sample.point);
+      query(function, sample.point, true);
     }
   }
 }

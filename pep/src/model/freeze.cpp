@@ -22,10 +22,13 @@ class DraftConditions final : public Conditions {
                    const ScalarMatrix& matrix) override {
     add_lmi(data_, origin(name, samples), matrix);
   }
-  Scalar scalar() override { return Access::scalar(data_, data_->draft.new_unknown({})); }
+  Scalar scalar() override {
+    return Access::scalar(data_, data_->draft.new_unknown({.auxiliary = run_++}));
+  }
 
  private:
-  [[nodiscard]] Origin origin(const std::string& name, const std::vector<int>& samples) const {
+  [[nodiscard]] Origin origin(const std::string& name, const std::vector<int>& samples) {
+    run_ = 0;
     const FunctionData& function = data_->draft.statement.functions[function_];
     for (const int sample : samples) {
       if (sample < 0 || sample >= std::ssize(function.samples)) {
@@ -38,6 +41,7 @@ class DraftConditions final : public Conditions {
 
   std::shared_ptr<ModelData> data_;
   int function_;
+  int run_ = 0;  // the scalars asked for since the last condition
 };
 
 // Hooks write into the model through its ordinary handles; this undoes it, also if they throw.

@@ -32,7 +32,7 @@ class LockedFunction {
     return {point(sample.point), point(sample.gradient), Access::scalar(data_, sample.value)};
   }
   [[nodiscard]] Sample known_sample(const Point& x) const {
-    return sample(draft().reuse_or_query(index_, node(x)));
+    return sample(draft().query(index_, node(x), true));
   }
 
  private:

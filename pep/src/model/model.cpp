@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "model/descriptor.hpp"
 #include "model/model_data.hpp"
 
 namespace tightbound::pep {
@@ -135,7 +136,8 @@ Function Model::function(const FunctionClass& members, const std::string& name) 
        .exact = members.exact,
        .unique_gradient = members.unique_gradient,
        .has_values = members.has_values,
-       .rules = trace_rules(members)},
+       .rules = trace_rules(members),
+       .descriptor = detail::descriptor_of(members)},
       members.single_minimizer);
   if (members.before_conditions || members.all_samples) {
     hooks_->classes.emplace(index, members);

@@ -13,6 +13,7 @@
 #include "exact/residue.hpp"
 #include "model/statement.hpp"
 #include "tightbound/pep/model.hpp"
+#include "tightbound/pep/partition.hpp"
 
 namespace tightbound::pep::detail {
 
@@ -39,8 +40,7 @@ class Draft {
   int sum(const std::vector<Term>& functions);
 
   /// Each of these returns a sample of the function; see Function for their meaning.
-  int query(int function, int point);
-  int reuse_or_query(int function, int point);
+  int query(int function, int point, bool reuse = false);
   int record(int function, int point, int gradient);
 
   /// Each of these returns a node.
@@ -58,9 +58,11 @@ class Draft {
     bool single_minimizer = false;
   };
 
-  [[nodiscard]] bool is_sum(int function) const { return is_sum_[function]; }
+  [[nodiscard]] bool is_sum(int function) const {
+    return statement.functions[function].class_name.empty();
+  }
   [[nodiscard]] int first_sample(int function, int point) const;
-  int add_sample(int function, int point, int gradient, Expression value);
+  int add_sample(int function, SampleData added);
   int add_member_sample(int function, int point, int gradient);
   int add_sum_sample(int function, int point, const std::vector<int>& member_samples);
   int record_on_sum(int function, int point, int gradient);
@@ -70,7 +72,6 @@ class Draft {
   std::vector<Residue> fingerprints_;  // of each node: its value when the leaves are random
   std::unordered_map<std::uint64_t, int> node_of_fingerprint_;
   std::vector<SampleIndex> sample_indices_;
-  std::vector<bool> is_sum_;
   int unnamed_solutions_ = 0;
 };
 
@@ -100,6 +101,7 @@ struct Access {
   static const std::shared_ptr<ModelData>& data(const Function& x) { return x.model_; }
   static const std::shared_ptr<ModelData>& data(const Model& x) { return x.data_; }
   static Hooks& hooks(const Model& x) { return *x.hooks_; }
+  static const Function& splits(const Partition& x) { return x.splits_; }
   static int index(const Function& x) { return x.index_; }
 
   /// These check that the argument belongs to `data`, whose mutex the caller holds.

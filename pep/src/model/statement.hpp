@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -36,6 +37,7 @@ struct Unknown {
   std::string name;
   int function = -1;
   int sample = -1;
+  int auxiliary = -1;  // if a class asked for it, its place among those asked for in one run
 };
 
 struct InnerProduct {
@@ -55,6 +57,7 @@ struct SampleData {
   int gradient;
   Expression value;
   std::string name{};  // its point's, with a suffix for a repeated query: unique in the function
+  std::vector<int> parts{};  // of a sum: the sample of each summand
 };
 
 /// A class condition on symbolic samples i and j. Its expression speaks of the rule's own `nodes`,
@@ -68,6 +71,17 @@ struct Rule {
   Expression slack;
 };
 
+/// Which built-in class a function belongs to. A caller's own class has none, whatever it is
+/// called, and nor has a copy of a built-in one that lost or changed a condition.
+struct ClassDescriptor {
+  std::string name;  // as in the certificate format; empty for none
+  std::vector<std::pair<std::string, Extended>> parameters;
+  int round = 1;               // its conditions speak of runs of so many samples
+  bool has_hook = false;       // the explicit rows and LMIs on its samples are the built-in class's
+  std::optional<int> point{};  // a node: a centre, or a displacement vector
+  std::optional<int> partner{};  // a function
+};
+
 struct FunctionData {
   std::string name;        // empty for a sum that nobody named
   std::string class_name;  // empty for a sum
@@ -78,6 +92,7 @@ struct FunctionData {
   std::vector<Term> summands;  // of a sum: members of classes, never other sums
   std::vector<SampleData> samples;
   std::vector<Rule> rules;
+  ClassDescriptor descriptor{};
 };
 
 /// Why a constraint that is written out in full is in the model.

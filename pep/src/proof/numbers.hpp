@@ -4,10 +4,9 @@
 
 #include <optional>
 
-#include "checker/algebra.hpp"
-#include "checker/arithmetic.hpp"
 #include "exact/residue.hpp"
 #include "runtime/runtime.hpp"
+#include "tightbound/checker/algebra.hpp"
 
 namespace tightbound::pep::proofs {
 
@@ -41,10 +40,5 @@ constexpr std::string_view rounding_phase = "rounding a proof";
 
 /// With like terms merged and zeros left out, in the order of their first appearance.
 [[nodiscard]] Combination merged(const Combination& terms);
-
-/// For the checker's routines, on data of our own.
-[[nodiscard]] inline checker::Meter generous_meter() {
-  return checker::Meter(std::size_t{1} << 40U);
-}
 
 }  // namespace tightbound::pep::proofs

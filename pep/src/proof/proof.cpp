@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "checker/notation.hpp"
 #include "proof/argument.hpp"
 #include "proof/layout.hpp"
+#include "tightbound/checker/notation.hpp"
 
 namespace tightbound::pep::proofs {
 namespace {

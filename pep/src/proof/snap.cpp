@@ -41,10 +41,14 @@ bool has_right_signs(const Dual& dual, const std::vector<Number>& weights) {
     }
   }
   const std::vector<std::vector<Number>> matrices = weights_by_inequality(dual, weights);
-  checker::Meter meter = generous_meter();
   for (std::size_t k = 0; k < matrices.size(); ++k) {
-    const int size = dual.inequalities()[k].constraint.size;
-    if (size > 1 && !matrices[k].empty() && !checker::is_psd(matrices[k], size, meter)) {
+    const int size = matrices[k].empty() ? 0 : dual.inequalities()[k].constraint.size;
+    std::vector<std::vector<Number>> lower(size);
+    for (int i = 0; i < size; ++i) {
+      for (int j = 0; j <= i; ++j)
+        lower[i].emplace_back(matrices[k][i * size + j] + matrices[k][j * size + i]);
+    }
+    if (size > 1 && !exact_squares(std::move(lower), std::vector<int>(size))) {
       return false;
     }
   }

@@ -2,32 +2,71 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "checker/quadratic_form.hpp"
+#include <map>
 
 namespace tightbound::pep::proofs {
 namespace {
 
 constexpr std::size_t most_square_digits = 1000;
 
-// Writes the lower triangle of S times the integer that it returns.
+using Integers = std::vector<mpz_class>;
+
+// sum += weight * x, where the product is known to be whole.
+void add_whole(mpz_class& sum, const Number& weight, const mpz_class& x) {
+  if (x == 0) return;
+  mpz_class product = weight.get_num() * x;
+  mpz_divexact(product.get_mpz_t(), product.get_mpz_t(), weight.get_den_mpz_t());
+  sum += product;
+}
+
+// Writes the lower triangle of S times the integer that it returns. A column of S is found by going
+// up the definitions, across the products and down again. `whole` clears every chain of
+// definitions.
 mpz_class integer_slack(const Dual& dual, const std::vector<Number>& weights,
-                        const std::vector<int>& block, std::vector<checker::Column>& lower) {
-  checker::Meter meter = generous_meter();
-  checker::Total total;
+                        const std::vector<int>& block, std::vector<Integers>& lower) {
+  std::map<std::pair<int, int>, Number> products;
   for (std::size_t k = 0; k < weights.size() && !block.empty(); ++k) {
     poll(rounding_phase);
-    if (weights[k] != 0) total.add(-weights[k], dual.rows()[k].slack, meter);
+    for (const checker::Product& product : dual.rows()[k].slack.products) {
+      for (const Term& a : Number(weights[k] * product.weight) * product.left) {
+        for (const Term& b : product.right)
+          products[std::minmax(a.index, b.index)] -= a.weight * b.weight;
+      }
+    }
   }
-  const checker::Definitions definitions(dual.statement().vectors, meter);
-  const checker::QuadraticForm form(definitions, total, meter);
+  mpz_class multiple = 1;
+  for (const auto& [pair, weight] : products) multiple = lcm(multiple, weight.get_den());
+  for (auto& [pair, weight] : products) weight *= multiple;
+  std::vector<Combination> definitions;
+  Integers chains;
+  mpz_class whole = 1;
+  for (const checker::Vector& vector : dual.statement().vectors) {
+    mpz_class chain = 1;
+    for (const Term& term : definitions.emplace_back(vector.equals.value_or(Combination{}))) {
+      chain = lcm(chain, term.weight.get_den() * chains[term.index]);
+    }
+    whole = lcm(whole, chains.emplace_back(chain));
+  }
   for (std::size_t i = 0; i < block.size(); ++i) {
     poll(rounding_phase);
-    checker::Column column = form.times({{block[i], 1}});
+    Integers up(definitions.size());
+    Integers down(definitions.size());
+    up[block[i]] = whole;
+    for (std::size_t v = 0; v < up.size(); ++v) {
+      for (const Term& term : definitions[v]) add_whole(up[v], term.weight, up[term.index]);
+    }
+    for (const auto& [pair, weight] : products) {
+      down[pair.first] += weight.get_num() * up[pair.second];
+      down[pair.second] += weight.get_num() * up[pair.first];
+    }
+    for (mpz_class& entry : down) entry *= whole;
+    for (std::size_t v = down.size(); v-- > 0;) {
+      for (const Term& term : definitions[v]) add_whole(down[term.index], term.weight, down[v]);
+    }
     lower.emplace_back();
-    for (std::size_t j = 0; j <= i; ++j) lower[i].push_back(std::move(column[block[j]]));
+    for (std::size_t j = 0; j <= i; ++j) lower[i].push_back(std::move(down[block[j]]));
   }
-  return form.scale();
+  return 2 * multiple * whole * whole;
 }
 
 }  // namespace
@@ -37,7 +76,7 @@ mpz_class integer_slack(const Dual& dual, const std::vector<Number>& weights,
 // The unit u makes that shift a small part of the margin.
 std::optional<Squares> rounded_squares(const Dual& dual, const std::vector<Number>& weights,
                                        const std::vector<int>& block, double margin) {
-  std::vector<checker::Column> lower;
+  std::vector<Integers> lower;
   const mpz_class scale = integer_slack(dual, weights, block, lower);
   const int n = static_cast<int>(block.size());
   double root = std::sqrt(margin);
@@ -68,12 +107,17 @@ std::optional<Squares> rounded_squares(const Dual& dual, const std::vector<Numbe
 
 std::optional<Squares> exact_squares(const Dual& dual, const std::vector<Number>& weights,
                                      const std::vector<int>& block) {
-  std::vector<checker::Column> integers;
+  std::vector<Integers> integers;
   const mpz_class scale = integer_slack(dual, weights, block, integers);
   std::vector<std::vector<Number>> lower;
-  for (const checker::Column& row : integers) {
+  for (const Integers& row : integers) {
     for (Number& entry : lower.emplace_back(row.begin(), row.end())) entry /= scale;
   }
+  return exact_squares(std::move(lower), block);
+}
+
+std::optional<Squares> exact_squares(std::vector<std::vector<Number>> lower,
+                                     const std::vector<int>& block) {
   Squares squares;
   for (std::size_t k = 0; k < block.size(); ++k) {
     checker::Square square{lower[k][k], {{block[k], 1}}};

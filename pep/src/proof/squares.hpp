@@ -22,6 +22,9 @@ using Squares = std::vector<checker::Square>;
 [[nodiscard]] std::optional<Squares> exact_squares(const Dual& dual,
                                                    const std::vector<Number>& weights,
                                                    const std::vector<int>& block);
+/// The same for the matrix with that lower triangle.
+[[nodiscard]] std::optional<Squares> exact_squares(std::vector<std::vector<Number>> lower,
+                                                   const std::vector<int>& block);
 
 /// The same in floating point, for S in coordinates where the block's vectors have these lengths.
 /// It leaves out what is below `noise` there.

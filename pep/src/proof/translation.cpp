@@ -8,7 +8,6 @@ namespace {
 
 // An anonymous node with at most so many terms is written out where it is used.
 constexpr std::size_t most_inlined_terms = 8;
-constexpr int most_sample_choices = 256;
 
 // "Lh-f" becomes "Lh_minus_f": a name must not read as a formula.
 std::string as_plain_word(const std::string& wish) {
@@ -65,18 +64,14 @@ Translation::Translation(const detail::Statement& model,
       node_probes_[k] = node_probes_[k] + Residue(term.weight) * node_probes_[term.index];
     }
   }
-  std::vector<std::optional<int>> points(model.functions.size());
-  for (int k = 0; k < std::ssize(points); ++k) {
-    points[k] = class_point(k);
-  }
-  add_vectors(points);
+  add_vectors();
   for (const detail::Unknown& unknown : model.unknowns) {
     statement_.scalars.push_back(unknown.function < 0 ? claim_name(unknown.name) : "");
   }
-  function_of_.assign(points.size(), -1);
-  for (int k = 0; k < std::ssize(points); ++k) {
+  function_of_.assign(model.functions.size(), -1);
+  for (int k = 0; k < std::ssize(model.functions); ++k) {
     if (!model.functions[k].class_name.empty()) {
-      add_function(k, points[k]);
+      add_function(k);
     } else {
       add_sum(k);
     }
@@ -95,15 +90,15 @@ std::string Translation::claim_name(const std::string& wish) {
   return name;
 }
 
-void Translation::add_vectors(const std::vector<std::optional<int>>& points) {
+void Translation::add_vectors() {
   std::vector<bool> is_kept(nodes_.size());
   is_kept[0] = true;
   for (const detail::Leaf& leaf : model_.leaves) {
     is_kept[leaf.node] = true;
   }
-  for (std::size_t k = 0; k < points.size(); ++k) {
-    is_kept[points[k].value_or(0)] = true;
-    for (const detail::SampleData& sample : model_.functions[k].samples) {
+  for (const detail::FunctionData& function : model_.functions) {
+    is_kept[function.descriptor.point.value_or(0)] = true;
+    for (const detail::SampleData& sample : function.samples) {
       is_kept[sample.point] = is_kept[sample.gradient] = true;
     }
   }
@@ -131,17 +126,21 @@ void Translation::add_vectors(const std::vector<std::optional<int>>& points) {
   }
 }
 
-// A class that the checker does not know, or not with these parameters, is left unspecified.
-void Translation::add_function(int index, std::optional<int> point) {
+// A caller's own class, or one that the checker lacks, is left unspecified.
+void Translation::add_function(int index) {
   const detail::FunctionData& data = model_.functions[index];
-  checker::Function function{.name = claim_name(data.name), .class_name = data.class_name};
-  for (const auto& [name, value] : data.parameters) {
+  const detail::ClassDescriptor& descriptor = data.descriptor;
+  checker::Function function{.name = claim_name(data.name), .class_name = descriptor.name};
+  for (const auto& [name, value] : descriptor.parameters) {
     if (value.is_finite()) {
       function.parameters[name] = to_number(value.finite());
     }
   }
-  if (point) {
-    function.point = vector_of_[*point];
+  if (descriptor.point) {
+    function.point = vector_of_[*descriptor.point];
+  }
+  if (descriptor.partner && function_of_[*descriptor.partner] >= 0) {
+    function.partner = function_of_[*descriptor.partner];
   }
   for (const detail::SampleData& sample : data.samples) {
     function.samples.push_back({vector_of_[sample.point], vector_of_[sample.gradient]});
@@ -149,48 +148,11 @@ void Translation::add_function(int index, std::optional<int> point) {
       function.samples.back().value = sample.value.unknowns.front().index;
     }
   }
-  function.partner = partner_of(function);
-  try {
-    checker::checked_class(function, statement_);
-  } catch (const checker::Invalid&) {
+  if (!checker::has_known_class(function, statement_)) {
     function = {.name = function.name, .class_name = "unspecified", .samples = function.samples};
   }
   function_of_[index] = static_cast<int>(statement_.functions.size());
   statement_.functions.push_back(std::move(function));
-}
-
-// One sample of each term, at the sample's point, such that their gradients add up to its own.
-std::optional<std::vector<int>> Translation::parts_of(const detail::FunctionData& sum,
-                                                      const detail::SampleData& sample) const {
-  std::vector<std::vector<int>> choices;
-  for (const detail::Term& term : sum.summands) {
-    const std::vector<detail::SampleData>& samples = model_.functions[term.index].samples;
-    choices.emplace_back();
-    for (int k = 0; k < std::ssize(samples); ++k) {
-      if (samples[k].point == sample.point) {
-        choices.back().push_back(k);
-      }
-    }
-    if (choices.back().empty()) {
-      return std::nullopt;
-    }
-  }
-  for (int attempt = 0; attempt < most_sample_choices; ++attempt) {
-    std::vector<int> parts;
-    Residue total;
-    std::size_t digits = attempt;
-    for (std::size_t k = 0; k < choices.size(); ++k) {
-      const detail::Term& term = sum.summands[k];
-      parts.push_back(choices[k][digits % choices[k].size()]);
-      digits /= choices[k].size();
-      total = total + Residue(term.weight) *
-                          node_probes_[model_.functions[term.index].samples[parts.back()].gradient];
-    }
-    if (total == node_probes_[sample.gradient]) {
-      return parts;
-    }
-  }
-  return std::nullopt;
 }
 
 // Sums only make the theorem easier to read: no inequality speaks of them.
@@ -201,9 +163,7 @@ void Translation::add_sum(int index) {
     sum.terms.push_back({function_of_[term.index], to_number(term.weight)});
   }
   for (const detail::SampleData& sample : data.samples) {
-    if (const auto parts = parts_of(data, sample)) {
-      sum.samples.push_back({vector_of_[sample.gradient], *parts});
-    }
+    sum.samples.push_back({vector_of_[sample.gradient], sample.parts});
   }
   if (!sum.terms.empty() && !sum.samples.empty()) {
     sum.name = claim_name(data.name.empty() ? "F" : data.name);
@@ -270,7 +230,9 @@ std::optional<Inequality> Translation::row(const detail::RowId& id) {
   }
   result.is_initial_condition = row.origin.kind == detail::Origin::Kind::initial_condition;
   if (row.origin.kind == detail::Origin::Kind::class_condition) {
-    if (probe(result.constraint, 1, row.origin.function).is_zero()) {
+    const detail::Expression& slack = row.slack;
+    if (model_.functions[row.origin.function].descriptor.has_hook && slack.products.empty() &&
+        slack.unknowns.size() == 1 && model_.unknowns[slack.unknowns[0].index].auxiliary >= 0) {
       return std::nullopt;
     }
     recognize(result, row.origin.function, row.origin.samples);

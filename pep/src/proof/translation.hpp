@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "checker/classes.hpp"
 #include "engine/engine.hpp"
 #include "proof/numbers.hpp"
+#include "tightbound/checker/conditions.hpp"
 
 namespace tightbound::pep::proofs {
 
@@ -52,21 +52,17 @@ class Translation {
   [[nodiscard]] Residue probe(const Expression& expression) const;
 
  private:
-  void add_vectors(const std::vector<std::optional<int>>& points);
-  void add_function(int index, std::optional<int> point);
+  void add_vectors();
+  void add_function(int index);
   void add_sum(int index);
-  [[nodiscard]] std::optional<std::vector<int>> parts_of(const detail::FunctionData& sum,
-                                                         const detail::SampleData& sample) const;
   [[nodiscard]] std::string claim_name(const std::string& wish);
   [[nodiscard]] Expression convert(const detail::Expression& expression) const;
   [[nodiscard]] Expression instantiate(const detail::RowId& id) const;
 
   // These are in recognition.cpp.
   [[nodiscard]] Reach reach(int function, const std::vector<int>& samples) const;
-  [[nodiscard]] std::optional<int> class_point(int function) const;
-  [[nodiscard]] std::optional<int> partner_of(const checker::Function& function) const;
   void recognize(Inequality& inequality, int function, const std::vector<int>& samples);
-  [[nodiscard]] Residue probe(const checker::Constraint& constraint, int size, int function) const;
+  [[nodiscard]] Residue probe(const checker::Constraint& constraint, int size, bool is_own) const;
 
   const detail::Statement& model_;
   std::vector<detail::Node> nodes_;  // the model's, where a substituted leaf has terms instead
@@ -78,8 +74,10 @@ class Translation {
   std::vector<Combination> node_terms_;  // each node, as a combination of vectors
   std::vector<int> function_of_;         // of each of the model's functions, or -1 for a sum
   std::set<std::string> names_;
-  checker::Meter meter_ = generous_meter();
-  checker::Conditions conditions_{statement_, meter_};
+  checker::Auxiliaries auxiliaries_;
+  // The checker's conditions on the samples that were last asked for: a class writes them in a run.
+  std::pair<int, std::vector<int>> last_site_{-1, {}};
+  std::vector<std::pair<checker::Citation, checker::Constraint>> candidates_;
 };
 
 /// Text that a certificate admits as a hypothesis's label.

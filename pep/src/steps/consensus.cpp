@@ -46,10 +46,11 @@ FunctionClass mixing_class(int nodes, const Rational& lo, const Rational& hi, bo
       out.require_psd("spectrum", run(0, s.size()), rules::matrix_on(rounds, entry));
     }
   };
-  return {.name = time_varying ? "time_varying_mixing_matrix" : "mixing_matrix",
-          .parameters = {{"nodes", nodes}, {"lo", lo}, {"hi", hi}},
-          .has_values = false,
-          .all_samples = conditions};
+  return built_in({.name = time_varying ? "time_varying_mixing_matrix" : "mixing_matrix",
+                   .parameters = {{"nodes", nodes}, {"lo", lo}, {"hi", hi}},
+                   .has_values = false,
+                   .all_samples = conditions},
+                  nodes);
 }
 
 void check_one_vector_per_node(std::size_t nodes, const std::vector<Point>& x) {

@@ -26,10 +26,12 @@ void subtract_measures(Total& total, const Document& document, Meter& meter) {
 }
 
 void subtract_terms(Total& total, const Document& document, Meter& meter) {
-  Conditions conditions(document.statement, meter);
+  Auxiliaries auxiliaries;
   for (std::size_t k = 0; k < document.proof.terms.size(); ++k) {
     const ProofTerm& term = document.proof.terms[k];
-    const Constraint built = term.hypothesis ? Constraint{} : conditions.build(term.citation);
+    const Constraint built =
+        term.hypothesis ? Constraint{}
+                        : build_condition({document.statement, term.citation, auxiliaries, meter});
     const Constraint& constraint =
         term.hypothesis ? document.statement.hypotheses[*term.hypothesis].constraint : built;
     const std::string whose = "the weight of term " + std::to_string(k);

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "checker/classes.hpp"
-#include "checker/notation.hpp"
 #include "checker/verify.hpp"
+#include "tightbound/checker/notation.hpp"
 
 namespace tightbound::checker {
 namespace {

@@ -2,9 +2,6 @@
 
 #include <algorithm>
 
-#include "checker/conditions.hpp"
-#include "checker/site.hpp"
-
 namespace tightbound::checker {
 namespace {
 
@@ -76,18 +73,6 @@ bool mixing_range(const Function& f, const Statement& /*s*/) {
 
 // clang-format off
 std::vector<Class> function_classes() {
-  namespace c = condition;
-  const Condition convexity{"convexity", 2, "", c::convexity};
-  const Condition curvature{"curvature", 2, "", c::curvature};
-  const Condition smoothness{"smoothness", 2, "", c::smoothness};
-  const Condition norm_M{"gradient_norm", 1, "M", c::gradient_norm};
-  const Condition norm_R{"gradient_norm", 1, "R", c::gradient_norm};
-  const Condition gradient_diameter{"gradient_diameter", 2, "D", c::gradient_diameter};
-  const Condition radius{"domain_radius", 1, "R", c::domain_radius};
-  const Condition diameter{"domain_diameter", 2, "D", c::domain_diameter};
-  const Condition descent{"descent", 2, "", c::descent};
-  const Condition lojasiewicz{"lojasiewicz", 2, "", c::lojasiewicz};
-  const Condition block_smoothness{"block_smoothness", 2, "", c::block_smoothness, 1};
   const std::string convex = "a closed proper convex function";
   const std::string smooth = "[, with a gradient that is {L}-Lipschitz]";
   const std::string bounded = "[, with subgradients at most {D} apart][, with subgradients of norm at most {R}]";
@@ -97,59 +82,51 @@ std::vector<Class> function_classes() {
                                 "are Lipschitz along those blocks, with the constants {L#}";
   return {
     {"unspecified", Kind::unspecified, "any function or operator: only the hypotheses below speak of it", {}, any, {}, true},
-    {"convex", Kind::function, convex, {}, any, {convexity}, true},
-    {"strongly_convex", Kind::function, convex + ", {mu}-strongly convex", {"mu"}, any, {curvature}, true},
-    {"smooth_convex", Kind::function, convex + smooth, {"L?"}, positive_L, {curvature}, true},
-    {"smooth_strongly_convex", Kind::function, convex + ", {mu}-strongly convex" + smooth, {"mu", "L?"}, mu_below_L, {curvature}, true},
-    {"smooth", Kind::function, "a function" + smooth, {"L"}, positive_L, {smoothness}, true},
-    {"affine", Kind::function, "an affine function", {}, any, {{"affinity", 2, "", c::affinity}, {"same_gradient", 2, "", c::same_gradient}}, true},
-    {"convex_lipschitz", Kind::function, convex + "[, with subgradients of norm at most {M}]", {"M?"}, any, {convexity, norm_M}, true},
-    {"smooth_convex_lipschitz", Kind::function, convex + smooth + "[, with gradients of norm at most {M}]", {"L?", "M?"}, positive_L, {curvature, norm_M}},
-    {"convex_bounded_gradients", Kind::function, convex + bounded, {"D?", "R?"}, any, {convexity, gradient_diameter, norm_R}},
-    {"smooth_convex_bounded_gradients", Kind::function, convex + smooth + bounded, {"L?", "D?", "R?"}, positive_L, {curvature, gradient_diameter, norm_R}},
-    {"strongly_convex_bounded_domain", Kind::function, convex + ", {mu}-strongly convex[, with a domain of diameter at most {D}][, with a domain within {R} of the origin]", {"mu", "D?", "R?"}, any, {curvature, diameter, radius}},
-    {"indicator", Kind::indicator, "the indicator function of a closed convex set[, of diameter at most {D}][, within {R} of {point}]", {"D?", "R?", "point?"}, any, {convexity, diameter, radius}, true},
-    {"support_function", Kind::function, "the support function of a closed convex set[, of diameter at most {D}][, within {M} of the origin]", {"M?", "D?"}, any, {{"support_value", 1, "", c::support_value}, {"support", 2, "", c::support}, norm_M, gradient_diameter}, true},
-    {"convex_qg", Kind::function, convex + " that has a minimiser[, and is nowhere more than L/2 times the squared distance to its minimisers above its minimum, for L = {L}]", {"L?"}, positive_L, {convexity, {"quadratic_growth", 2, "L", c::quadratic_growth}}},
-    {"rsi_eb", Kind::function, "a function whose subgradients g at x satisfy <g, x - z> >= {mu} |x - z|^2[ and |g| <= {L} |x - z|], for each z at which 0 is a subgradient", {"mu", "L?"}, mu_at_most_L, {{"restricted_secant", 2, "", c::restricted_secant}, {"error_bound", 2, "L", c::error_bound}}},
-    {"quadratic", Kind::function, "a quadratic function whose Hessian has its spectrum from {mu} to {L}", {"mu", "L"}, mu_at_most_L, {{"quadratic_value", 2, "", c::quadratic_value}, {"quadratic_spectrum", 0, "", c::quadratic_spectrum}}},
-    {"smooth_lojasiewicz", Kind::function, polyak, {"mu", "L", "alpha?"}, lojasiewicz_range, {smoothness, descent, lojasiewicz, {"lojasiewicz_pair", 3, "alpha", c::lojasiewicz_pair}}},
-    {"smooth_lojasiewicz_lmi", Kind::function, polyak, {"mu", "L"}, lojasiewicz_range, {smoothness, descent, lojasiewicz, {"lojasiewicz_first", 3, "", c::lojasiewicz_first}, {"lojasiewicz_second", 3, "", c::lojasiewicz_second}}},
-    {"block_smooth_convex", Kind::function, blockwise, {"L#", "partner"}, block_range, {block_smoothness}},
-    {"block_smooth_convex_lmi", Kind::function, blockwise, {"L#", "partner"}, block_range, {block_smoothness, {"block_triple", 3, "", c::block_triple, 2}}},
+    {"convex", Kind::function, convex, {}, any, {"convexity"}, true},
+    {"strongly_convex", Kind::function, convex + ", {mu}-strongly convex", {"mu"}, any, {"curvature"}, true},
+    {"smooth_convex", Kind::function, convex + smooth, {"L?"}, positive_L, {"curvature"}, true},
+    {"smooth_strongly_convex", Kind::function, convex + ", {mu}-strongly convex" + smooth, {"mu", "L?"}, mu_below_L, {"curvature"}, true},
+    {"smooth", Kind::function, "a function" + smooth, {"L"}, positive_L, {"smoothness"}, true},
+    {"affine", Kind::function, "an affine function", {}, any, {"affinity", "same_gradient"}, true},
+    {"convex_lipschitz", Kind::function, convex + "[, with subgradients of norm at most {M}]", {"M?"}, any, {"convexity", "gradient_norm"}, true},
+    {"smooth_convex_lipschitz", Kind::function, convex + smooth + "[, with gradients of norm at most {M}]", {"L?", "M?"}, positive_L, {"curvature", "gradient_norm"}},
+    {"convex_bounded_gradients", Kind::function, convex + bounded, {"D?", "R?"}, any, {"convexity", "gradient_diameter", "gradient_norm"}},
+    {"smooth_convex_bounded_gradients", Kind::function, convex + smooth + bounded, {"L?", "D?", "R?"}, positive_L, {"curvature", "gradient_diameter", "gradient_norm"}},
+    {"strongly_convex_bounded_domain", Kind::function, convex + ", {mu}-strongly convex[, with a domain of diameter at most {D}][, with a domain within {R} of the origin]", {"mu", "D?", "R?"}, any, {"curvature", "domain_diameter", "domain_radius"}},
+    {"indicator", Kind::indicator, "the indicator function of a closed convex set[, of diameter at most {D}][, within {R} of {point}]", {"D?", "R?", "point?"}, any, {"convexity", "domain_diameter", "domain_radius"}, true},
+    {"support_function", Kind::function, "the support function of a closed convex set[, of diameter at most {D}][, within {M} of the origin]", {"M?", "D?"}, any, {"support_value", "support", "gradient_norm", "gradient_diameter"}, true},
+    {"convex_qg", Kind::function, convex + " that has a minimiser[, and is nowhere more than L/2 times the squared distance to its minimisers above its minimum, for L = {L}]", {"L?"}, positive_L, {"convexity", "quadratic_growth"}},
+    {"rsi_eb", Kind::function, "a function whose subgradients g at x satisfy <g, x - z> >= {mu} |x - z|^2[ and |g| <= {L} |x - z|], for each z at which 0 is a subgradient", {"mu", "L?"}, mu_at_most_L, {"restricted_secant", "error_bound"}},
+    {"quadratic", Kind::function, "a quadratic function whose Hessian has its spectrum from {mu} to {L}", {"mu", "L"}, mu_at_most_L, {"quadratic_value", "quadratic_spectrum"}},
+    {"smooth_lojasiewicz", Kind::function, polyak, {"mu", "L", "alpha?"}, lojasiewicz_range, {"smoothness", "descent", "lojasiewicz", "lojasiewicz_pair"}},
+    {"smooth_lojasiewicz_lmi", Kind::function, polyak, {"mu", "L"}, lojasiewicz_range, {"smoothness", "descent", "lojasiewicz", "lojasiewicz_first", "lojasiewicz_second"}},
+    {"block_smooth_convex", Kind::function, blockwise, {"L#", "partner"}, block_range, {"block_smoothness"}},
+    {"block_smooth_convex_lmi", Kind::function, blockwise, {"L#", "partner"}, block_range, {"block_smoothness", "block_triple"}},
   };
 }
 
 std::vector<Class> operator_classes() {
-  namespace c = condition;
-  const Condition monotonicity{"monotonicity", 2, "", c::monotonicity};
-  const Condition cocoercivity{"cocoercivity", 2, "", c::cocoercivity};
-  const Condition lipschitz{"lipschitz", 2, "L", c::lipschitz};
-  const Condition first{"triple_first", 3, "", c::triple_first};
-  const Condition second{"triple_second", 3, "", c::triple_second};
-  const Condition norm{"operator_norm", 0, "L", c::operator_norm};
-  const Condition mixing{"mixing", 0, "", c::mixing};
   const std::string monotone = "a {mu}-strongly monotone operator";
   const std::string everywhere = ", defined on the whole space";
   const std::string mixes = "a symmetric matrix with eigenvalues from {lo} to {hi}, which turns the {nodes} points of a round into its outputs";
   return {
-    {"monotone", Kind::map, "a monotone operator", {}, any, {monotonicity}, true},
-    {"strongly_monotone", Kind::map, monotone, {"mu"}, any, {monotonicity}, true},
-    {"cocoercive", Kind::map, "a {beta}-cocoercive operator", {"beta"}, any, {cocoercivity}, true},
-    {"lipschitz", Kind::map, "an operator[ that is {L}-Lipschitz]", {"L?"}, any, {lipschitz}, true},
-    {"nonexpansive", Kind::map, "a 1-Lipschitz operator[, defined on the whole space, whose infimal displacement vector is {point}]", {"point?"}, any, {{"nonexpansiveness", 2, "", c::nonexpansiveness}, {"displacement", 1, "point", c::displacement}}},
-    {"negatively_comonotone", Kind::map, "a {rho}-negatively comonotone operator", {"rho"}, any, {{"comonotonicity", 2, "", c::comonotonicity}}},
-    {"lipschitz_strongly_monotone", Kind::map, monotone + "[ that is {L}-Lipschitz]", {"mu", "L?"}, mu_at_most_L, {monotonicity, lipschitz}},
-    {"cocoercive_strongly_monotone", Kind::map, monotone + " that is {beta}-cocoercive", {"mu", "beta"}, mu_beta_range, {monotonicity, cocoercivity}},
-    {"lipschitz_strongly_monotone_lmi", Kind::map, monotone + " that is {L}-Lipschitz" + everywhere, {"mu", "L"}, mu_at_most_positive_L, {monotonicity, lipschitz, first, second}},
-    {"cocoercive_strongly_monotone_lmi", Kind::map, monotone + " that is {beta}-cocoercive" + everywhere, {"mu", "beta"}, mu_beta_range, {monotonicity, cocoercivity, first, second}},
-    {"linear", Kind::map, "a linear operator[ of norm at most {L}]", {"L?"}, any, {norm}},
-    {"adjoint", Kind::map, "the adjoint of {partner}", {"L?", "partner"}, adjoint_range, {norm, {"adjointness", 1, "", c::adjointness, 1}}},
-    {"symmetric_linear", Kind::map, "a symmetric linear operator that is at least {mu}[ and at most {L}]", {"mu", "L?"}, mu_at_most_L, {{"symmetry", 2, "", c::symmetry}, {"spectrum", 0, "", c::spectrum}}, false, true},
-    {"skew_symmetric_linear", Kind::map, "a skew-symmetric linear operator[ of norm at most {L}]", {"L?"}, any, {{"skew_symmetry", 2, "", c::skew_symmetry}, norm}},
-    {"partition", Kind::map, "a split of the space into {d} orthogonal blocks, which with the index k is the projection on block k", {"d"}, partition_range, {{"orthogonality", 2, "", c::orthogonality}}},
-    {"mixing_matrix", Kind::map, mixes, {"nodes", "lo", "hi"}, mixing_range, {mixing}, false, true},
-    {"time_varying_mixing_matrix", Kind::map, "in each round " + mixes, {"nodes", "lo", "hi"}, mixing_range, {mixing}, false, true},
+    {"monotone", Kind::map, "a monotone operator", {}, any, {"monotonicity"}, true},
+    {"strongly_monotone", Kind::map, monotone, {"mu"}, any, {"monotonicity"}, true},
+    {"cocoercive", Kind::map, "a {beta}-cocoercive operator", {"beta"}, any, {"cocoercivity"}, true},
+    {"lipschitz", Kind::map, "an operator[ that is {L}-Lipschitz]", {"L?"}, any, {"lipschitz"}, true},
+    {"nonexpansive", Kind::map, "a 1-Lipschitz operator[, defined on the whole space, whose infimal displacement vector is {point}]", {"point?"}, any, {"nonexpansiveness", "displacement"}},
+    {"negatively_comonotone", Kind::map, "a {rho}-negatively comonotone operator", {"rho"}, any, {"comonotonicity"}},
+    {"lipschitz_strongly_monotone", Kind::map, monotone + "[ that is {L}-Lipschitz]", {"mu", "L?"}, mu_at_most_L, {"monotonicity", "lipschitz"}},
+    {"cocoercive_strongly_monotone", Kind::map, monotone + " that is {beta}-cocoercive", {"mu", "beta"}, mu_beta_range, {"monotonicity", "cocoercivity"}},
+    {"lipschitz_strongly_monotone_lmi", Kind::map, monotone + " that is {L}-Lipschitz" + everywhere, {"mu", "L"}, mu_at_most_positive_L, {"monotonicity", "lipschitz", "triple_first", "triple_second"}},
+    {"cocoercive_strongly_monotone_lmi", Kind::map, monotone + " that is {beta}-cocoercive" + everywhere, {"mu", "beta"}, mu_beta_range, {"monotonicity", "cocoercivity", "triple_first", "triple_second"}},
+    {"linear", Kind::map, "a linear operator[ of norm at most {L}]", {"L?"}, any, {"operator_norm"}},
+    {"adjoint", Kind::map, "the adjoint of {partner}", {"L?", "partner"}, adjoint_range, {"operator_norm", "adjointness"}},
+    {"symmetric_linear", Kind::map, "a symmetric linear operator that is at least {mu}[ and at most {L}]", {"mu", "L?"}, mu_at_most_L, {"symmetry", "spectrum"}, false, true},
+    {"skew_symmetric_linear", Kind::map, "a skew-symmetric linear operator[ of norm at most {L}]", {"L?"}, any, {"skew_symmetry", "operator_norm"}},
+    {"partition", Kind::map, "a split of the space into {d} orthogonal blocks, which with the index k is the projection on block k", {"d"}, partition_range, {"orthogonality"}},
+    {"mixing_matrix", Kind::map, mixes, {"nodes", "lo", "hi"}, mixing_range, {"mixing"}, false, true},
+    {"time_varying_mixing_matrix", Kind::map, "in each round " + mixes, {"nodes", "lo", "hi"}, mixing_range, {"mixing"}, false, true},
   };
 }
 // clang-format on
@@ -210,28 +187,13 @@ const Class& checked_class(const Function& function, const Statement& statement)
   return *members;
 }
 
-bool applies(const Condition& condition, const Function& function) {
-  return condition.needs.empty() ||
-         (condition.needs == "point" ? function.point.has_value()
-                                     : function.parameters.contains(condition.needs));
-}
-
-Constraint Conditions::build(const Citation& citation) {
-  const Site at(*this, citation);
-  const std::vector<Condition>& known = find_class(at.function().class_name)->conditions;
-  const auto condition = std::ranges::find(known, citation.condition, &Condition::name);
-  at.require(condition != known.end() && applies(*condition, at.function()),
-             "is not one that its class has");
-  at.require((condition->samples == 0 ? at.count() > 0 : at.count() == condition->samples) &&
-                 std::ssize(citation.blocks) == condition->blocks,
-             "is given the wrong number of samples or blocks");
-  Constraint result = condition->build(at);
-  std::uint64_t size = 8;
-  for (const auto& parameter : at.function().parameters) {
-    size = std::max(size, words(parameter.second) + 8);
+bool has_known_class(const Function& function, const Statement& statement) {
+  try {
+    checked_class(function, statement);
+    return true;
+  } catch (const Invalid&) {
+    return false;
   }
-  meter_.work({result.entries.size(), size, size, 64});
-  return result;
 }
 
 }  // namespace tightbound::checker

@@ -3,27 +3,25 @@
 // The checker's own definitions of the classes. It trusts no inequality that a certificate spells
 // out, unless it prints it as a hypothesis.
 
-#include <functional>
-#include <map>
 #include <string>
-#include <tuple>
 #include <vector>
 
-#include "checker/arithmetic.hpp"
-#include "checker/document.hpp"
+#include "checker/site.hpp"
 
 namespace tightbound::checker {
 
-/// What a condition may read: a function's parameters, and the samples that are cited.
-class Site;
-
+/// A constraint that the samples of members satisfy. docs/conditions.md proves each.
 struct Condition {
   std::string name;
-  int samples;        // how many it speaks of; 0 for any number
-  std::string needs;  // a parameter without which it is absent, or "point"
+  int samples;  // how many it speaks of; 0 for any number
   Constraint (*build)(const Site&);
-  int blocks = 0;
+  /// It is absent without one of these parameters, of which "point" is that field.
+  std::vector<std::string> needs{};
+  /// If it is cited with `blocks`, the number of values of each.
+  std::vector<std::size_t> (*blocks)(const Site&) = nullptr;
 };
+[[nodiscard]] std::vector<Condition> function_conditions();
+[[nodiscard]] std::vector<Condition> operator_conditions();
 
 struct Class {
   enum class Kind : std::uint8_t { function, indicator, map, unspecified };
@@ -37,8 +35,8 @@ struct Class {
   std::vector<std::string> parameters;
   /// Whether the parameters are in range. Signs are checked apart: none is negative unless
   /// `is_signed`.
-  std::function<bool(const Function&, const Statement&)> in_range;
-  std::vector<Condition> conditions;
+  bool (*in_range)(const Function&, const Statement&);
+  std::vector<std::string> conditions;
   /// Whether samples that meet the conditions, all on one or two samples, come from a member.
   bool interpolable = false;
   bool is_signed = false;
@@ -48,23 +46,12 @@ struct Class {
 const Class& checked_class(const Function& function, const Statement& statement);
 /// Null if there is none of that name.
 [[nodiscard]] const Class* find_class(const std::string& name);
-[[nodiscard]] bool applies(const Condition& condition, const Function& function);
 
-/// Builds the conditions of a statement whose functions have passed checked_class().
-class Conditions {
- public:
-  Conditions(const Statement& statement, Meter& meter) : statement_(statement), meter_(meter) {}
+// These two take functions that have passed checked_class().
 
-  /// Throws Invalid unless the class has that condition, and it holds on such samples.
-  [[nodiscard]] Constraint build(const Citation& citation);
-
- private:
-  friend class Site;
-  const Statement& statement_;
-  Meter& meter_;
-  /// Some conditions say that scalars exist. These are numbered after the statement's own, and are
-  /// shared only where the function, the samples, the blocks and the tag are all the same.
-  std::map<std::tuple<int, std::vector<int>, std::vector<int>, int>, int> auxiliaries_;
-};
+/// Those of its class that its parameters admit.
+[[nodiscard]] std::vector<const Condition*> conditions_of(const Function& function);
+/// Throws Invalid unless the class has that condition, and it holds on such samples.
+[[nodiscard]] Constraint build_condition(const Site& at);
 
 }  // namespace tightbound::checker

@@ -7,7 +7,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "checker/document.hpp"
+#include "tightbound/checker/document.hpp"
 
 namespace tightbound::checker {
 

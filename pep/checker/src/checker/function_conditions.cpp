@@ -1,9 +1,8 @@
 // Every divisor below is nonzero for parameters in the ranges that classes.cpp admits.
 
-#include "checker/conditions.hpp"
-#include "checker/site.hpp"
+#include "checker/classes.hpp"
 
-namespace tightbound::checker::condition {
+namespace tightbound::checker {
 namespace {
 
 // S_ij, which is nonnegative for an L-smooth function.
@@ -26,7 +25,7 @@ std::pair<Expression, Expression> lojasiewicz_gaps(const Site& at) {
 Combination gradient_block(const Site& at, int i, int k) {
   const std::vector<Sample>& splits = at.partner().samples;
   const std::size_t blocks = at.function().parameters.size();
-  at.meter().work({splits.size(), 4});
+  at.meter.work({splits.size(), 4});
   for (std::size_t a = k; a < splits.size() && !at.g(i).empty(); a += blocks) {
     if (splits[a].point == at.sample(i).gradient) {
       return at.vector(splits[a].gradient);
@@ -38,14 +37,9 @@ Combination gradient_block(const Site& at, int i, int k) {
 
 // |g_i^(k) - g_j^(k)|^2 / (2 L_k).
 Expression block_gap(const Site& at, int i, int j, int k) {
-  const std::string name = "L" + std::to_string(k);
-  at.require(at.has(name), "speaks of a block that the partition lacks");
-  return 1 / (2 * at[name]) * norm2(gradient_block(at, i, k) - gradient_block(at, j, k));
+  return 1 / (2 * at["L" + std::to_string(k)]) *
+         norm2(gradient_block(at, i, k) - gradient_block(at, j, k));
 }
-
-}  // namespace
-
-Constraint convexity(const Site& at) { return nonnegative(at.bregman()); }
 
 // Smoothness and strong convexity, of which either may be absent.
 Constraint curvature(const Site& at) {
@@ -55,29 +49,10 @@ Constraint curvature(const Site& at) {
                      mu / (2 * (1 - mu * step)) * norm2(at.dx() - step * at.dg()));
 }
 
-Constraint smoothness(const Site& at) { return nonnegative(smooth_slack(at)); }
-Constraint affinity(const Site& at) { return zero(at.bregman()); }
-Constraint same_gradient(const Site& at) { return zero(-1 * norm2(at.dg())); }
-
-Constraint gradient_norm(const Site& at) {
-  const Number radius = at.has("M") ? at["M"] : at["R"];
-  return nonnegative(constant(radius * radius) - norm2(at.g(0)));
+// That the vector is no longer than the parameter.
+Constraint within(const Site& at, const char* radius, const Combination& vector) {
+  return nonnegative(constant(at[radius] * at[radius]) - norm2(vector));
 }
-
-Constraint gradient_diameter(const Site& at) {
-  return nonnegative(constant(at["D"] * at["D"]) - norm2(at.dg()));
-}
-
-Constraint domain_radius(const Site& at) {
-  return nonnegative(constant(at["R"] * at["R"]) - norm2(at.x(0) - at.point()));
-}
-
-Constraint domain_diameter(const Site& at) {
-  return nonnegative(constant(at["D"] * at["D"]) - norm2(at.dx()));
-}
-
-Constraint support_value(const Site& at) { return zero(at.f(0) - dot(at.g(0), at.x(0))); }
-Constraint support(const Site& at) { return nonnegative(dot(at.x(1), at.dg(1, 0))); }
 
 Constraint quadratic_growth(const Site& at) {
   at.require_stationary(0);
@@ -151,19 +126,53 @@ Constraint orthogonality(const Site& at) {
   return zero(dot(at.g(0), at.g(1)));
 }
 
-Constraint block_smoothness(const Site& at) {
-  return nonnegative(at.bregman() - block_gap(at, 0, 1, at.block(0)));
-}
-
 // The third row says that the auxiliary scalar is nonnegative.
 Constraint block_triple(const Site& at) {
   const int m = at.block(0);
   const Expression a = at.bregman(0, 2) - block_gap(at, 0, 2, m);
   const Expression b = at.bregman(0, 1) - block_gap(at, 0, 1, m);
   const Expression c = block_gap(at, 1, 2, m) - block_gap(at, 1, 2, at.block(1));
-  const Expression s = at.auxiliary(0);
+  const Expression s = at.auxiliary(0, at.citation.blocks);
   const Expression off = Number(1, 2) * (a + b + c) - s;
   return {Relation::psd, 3, {a, off, {}, off, b, {}, {}, {}, s}};
 }
 
-}  // namespace tightbound::checker::condition
+template <int Count>
+std::vector<std::size_t> partition_blocks(const Site& at) {
+  return std::vector(Count, at.function().parameters.size());
+}
+
+}  // namespace
+
+// clang-format off
+std::vector<Condition> function_conditions() {
+  return {
+    {"convexity", 2, [](const Site& at) { return nonnegative(at.bregman()); }},
+    {"curvature", 2, curvature},
+    {"smoothness", 2, [](const Site& at) { return nonnegative(smooth_slack(at)); }},
+    {"affinity", 2, [](const Site& at) { return zero(at.bregman()); }},
+    {"same_gradient", 2, [](const Site& at) { return zero(-1 * norm2(at.dg())); }},
+    {"gradient_norm", 1, [](const Site& at) { return within(at, at.has("M") ? "M" : "R", at.g(0)); }, {"M", "R"}},
+    {"gradient_diameter", 2, [](const Site& at) { return within(at, "D", at.dg()); }, {"D"}},
+    {"domain_radius", 1, [](const Site& at) { return within(at, "R", at.x(0) - at.point()); }, {"R"}},
+    {"domain_diameter", 2, [](const Site& at) { return within(at, "D", at.dx()); }, {"D"}},
+    {"support_value", 1, [](const Site& at) { return zero(at.f(0) - dot(at.g(0), at.x(0))); }},
+    {"support", 2, [](const Site& at) { return nonnegative(dot(at.x(1), at.dg(1, 0))); }},
+    {"quadratic_growth", 2, quadratic_growth, {"L"}},
+    {"restricted_secant", 2, restricted_secant},
+    {"error_bound", 2, error_bound, {"L"}},
+    {"quadratic_value", 2, quadratic_value},
+    {"quadratic_spectrum", 0, quadratic_spectrum},
+    {"descent", 2, descent},
+    {"lojasiewicz", 2, lojasiewicz},
+    {"lojasiewicz_pair", 3, lojasiewicz_pair, {"alpha"}},
+    {"lojasiewicz_first", 3, lojasiewicz_first},
+    {"lojasiewicz_second", 3, lojasiewicz_second},
+    {"orthogonality", 2, orthogonality},
+    {"block_smoothness", 2, [](const Site& at) { return nonnegative(at.bregman() - block_gap(at, 0, 1, at.block(0))); }, {}, partition_blocks<1>},
+    {"block_triple", 3, block_triple, {}, partition_blocks<2>},
+  };
+}
+// clang-format on
+
+}  // namespace tightbound::checker

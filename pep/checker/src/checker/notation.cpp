@@ -1,10 +1,10 @@
-#include "checker/notation.hpp"
+#include "tightbound/checker/notation.hpp"
 
 #include <algorithm>
 #include <map>
 
-#include "checker/algebra.hpp"
 #include "checker/classes.hpp"
+#include "tightbound/checker/algebra.hpp"
 
 namespace tightbound::checker {
 namespace {

@@ -1,10 +1,9 @@
 #include <array>
 #include <cstdlib>
 
-#include "checker/conditions.hpp"
-#include "checker/site.hpp"
+#include "checker/classes.hpp"
 
-namespace tightbound::checker::condition {
+namespace tightbound::checker {
 namespace {
 
 Expression monotone_slack(const Site& at, int i, int j) {
@@ -31,7 +30,7 @@ Constraint three_point_lmi(const Site& at, bool swapped) {
   };
   const auto P = [&](int i, int j) { return slack(swapped, i, j); };
   const auto Q = [&](int i, int j) { return slack(!swapped, i, j); };
-  const auto s = [&](int k) { return at.auxiliary(swapped ? -k : k); };
+  const auto s = [&](int k) { return at.auxiliary(k - 1, {swapped ? 1 : 0}); };
   const Number kappa =
       is_lipschitz ? Number(2 * at["mu"] / at["L"]) : Number(4 * at["beta"] * at["mu"] - 2);
   const Expression z = P(1, 2) + P(0, 2) - P(0, 1) - kappa * Q(0, 1) - 2 * (s(4) + s(5) + s(7));
@@ -52,33 +51,8 @@ Constraint three_point_lmi(const Site& at, bool swapped) {
   });
 }
 
-}  // namespace
-
-Constraint monotonicity(const Site& at) { return nonnegative(monotone_slack(at, 0, 1)); }
-Constraint cocoercivity(const Site& at) { return nonnegative(cocoercive_slack(at, 0, 1)); }
-Constraint lipschitz(const Site& at) { return nonnegative(lipschitz_slack(at, 0, 1)); }
-Constraint nonexpansiveness(const Site& at) { return nonnegative(norm2(at.dx()) - norm2(at.dg())); }
-
-Constraint comonotonicity(const Site& at) {
-  return nonnegative(dot(at.dg(), at.dx()) + at["rho"] * norm2(at.dg()));
-}
-
-Constraint displacement(const Site& at) {
-  return nonnegative(dot(at.x(0) - at.g(0) - at.point(), at.point()));
-}
-
-Constraint triple_first(const Site& at) { return three_point_lmi(at, false); }
-Constraint triple_second(const Site& at) { return three_point_lmi(at, true); }
-
-Constraint symmetry(const Site& at) { return zero(dot(at.x(0), at.g(1)) - dot(at.x(1), at.g(0))); }
-
-Constraint skew_symmetry(const Site& at) {
-  return zero(dot(at.x(0), at.g(1)) + dot(at.x(1), at.g(0)));
-}
-
 // The one `block` is a sample of the partner, whose adjoint this is.
 Constraint adjointness(const Site& at) {
-  at.require(at.block(0) < std::ssize(at.partner().samples), "speaks of a sample that is missing");
   const Sample& other = at.partner().samples[at.block(0)];
   return zero(dot(at.vector(other.point), at.g(0)) - dot(at.vector(other.gradient), at.x(0)));
 }
@@ -117,4 +91,29 @@ Constraint mixing(const Site& at) {
   return at.matrix(at.count(), entry, nodes);
 }
 
-}  // namespace tightbound::checker::condition
+std::vector<std::size_t> partner_samples(const Site& at) { return {at.partner().samples.size()}; }
+
+}  // namespace
+
+// clang-format off
+std::vector<Condition> operator_conditions() {
+  return {
+    {"monotonicity", 2, [](const Site& at) { return nonnegative(monotone_slack(at, 0, 1)); }},
+    {"cocoercivity", 2, [](const Site& at) { return nonnegative(cocoercive_slack(at, 0, 1)); }},
+    {"comonotonicity", 2, [](const Site& at) { return nonnegative(dot(at.dg(), at.dx()) + at["rho"] * norm2(at.dg())); }},
+    {"lipschitz", 2, [](const Site& at) { return nonnegative(lipschitz_slack(at, 0, 1)); }, {"L"}},
+    {"nonexpansiveness", 2, [](const Site& at) { return nonnegative(norm2(at.dx()) - norm2(at.dg())); }},
+    {"displacement", 1, [](const Site& at) { return nonnegative(dot(at.x(0) - at.g(0) - at.point(), at.point())); }, {"point"}},
+    {"triple_first", 3, [](const Site& at) { return three_point_lmi(at, false); }},
+    {"triple_second", 3, [](const Site& at) { return three_point_lmi(at, true); }},
+    {"symmetry", 2, [](const Site& at) { return zero(dot(at.x(0), at.g(1)) - dot(at.x(1), at.g(0))); }},
+    {"skew_symmetry", 2, [](const Site& at) { return zero(dot(at.x(0), at.g(1)) + dot(at.x(1), at.g(0))); }},
+    {"adjointness", 1, adjointness, {}, partner_samples},
+    {"operator_norm", 0, operator_norm, {"L"}},
+    {"spectrum", 0, spectrum},
+    {"mixing", 0, mixing},
+  };
+}
+// clang-format on
+
+}  // namespace tightbound::checker

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "checker/arithmetic.hpp"
-#include "checker/document.hpp"
+#include "tightbound/checker/document.hpp"
 
 namespace tightbound::checker {
 

@@ -121,14 +121,15 @@ void check_class(int index, const Statement& statement, RayEvaluator& ray, Meter
   }
   const int count = static_cast<int>(function.samples.size());
   meter.work({function.samples.size(), function.samples.size(), members.conditions.size(), 4096});
-  Conditions conditions(statement, meter);
-  for (const Condition& condition : members.conditions) {
-    for (int i = 0; i < count && applies(condition, function); ++i) {
-      for (int j = 0; j < (condition.samples == 2 ? count : 1); ++j) {
+  Auxiliaries none;
+  for (const Condition* condition : conditions_of(function)) {
+    for (int i = 0; i < count; ++i) {
+      for (int j = 0; j < (condition->samples == 2 ? count : 1); ++j) {
         std::vector<int> samples{i, j};
-        samples.resize(condition.samples);
-        if (!ray.holds(conditions.build({index, condition.name, samples}))) {
-          throw Invalid("the ray breaks the condition " + condition.name + " of " + function.name +
+        samples.resize(condition->samples);
+        if (!ray.holds(
+                build_condition({statement, {index, condition->name, samples}, none, meter}))) {
+          throw Invalid("the ray breaks the condition " + condition->name + " of " + function.name +
                         " at sample " + std::to_string(i));
         }
       }

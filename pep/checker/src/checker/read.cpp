@@ -1,8 +1,8 @@
 #include <set>
 
-#include "checker/document.hpp"
 #include "checker/field.hpp"
 #include "checker/json.hpp"
+#include "tightbound/checker/document.hpp"
 
 namespace tightbound::checker {
 namespace {

@@ -2,25 +2,27 @@
 
 #include <utility>
 
-#include "checker/algebra.hpp"
-#include "checker/classes.hpp"
+#include "checker/arithmetic.hpp"
+#include "tightbound/checker/algebra.hpp"
+#include "tightbound/checker/conditions.hpp"
 
 namespace tightbound::checker {
 
-/// Below, i and j are places in the citation's list of samples.
-class Site {
- public:
-  Site(Conditions& owner, const Citation& citation) : owner_(owner), citation_(citation) {}
+/// What a condition may read: a function's parameters, and the samples that are cited. Below, i and
+/// j are places in the citation's list of samples.
+struct Site {
+  const Statement& statement;
+  const Citation& citation;
+  Auxiliaries& auxiliaries;
+  Meter& meter;
 
-  [[nodiscard]] const Function& function() const {
-    return owner_.statement_.functions[citation_.function];
-  }
+  [[nodiscard]] const Function& function() const { return statement.functions[citation.function]; }
   [[nodiscard]] const Function& partner() const {
-    return owner_.statement_.functions[function().partner.value()];
+    return statement.functions[function().partner.value()];
   }
-  [[nodiscard]] int count() const { return static_cast<int>(citation_.samples.size()); }
-  [[nodiscard]] int index(int i) const { return citation_.samples.at(i); }
-  [[nodiscard]] int block(int k) const { return citation_.blocks.at(k); }
+  [[nodiscard]] int count() const { return static_cast<int>(citation.samples.size()); }
+  [[nodiscard]] int index(int i) const { return citation.samples.at(i); }
+  [[nodiscard]] int block(int k) const { return citation.blocks.at(k); }
   [[nodiscard]] const Sample& sample(int i) const { return function().samples[index(i)]; }
 
   [[nodiscard]] bool has(const std::string& name) const {
@@ -32,7 +34,7 @@ class Site {
   }
 
   [[nodiscard]] Combination vector(int v) const {
-    return owner_.statement_.vectors[v].is_zero() ? Combination{} : Combination{{v, 1}};
+    return statement.vectors[v].is_zero() ? Combination{} : Combination{{v, 1}};
   }
   [[nodiscard]] Combination x(int i) const { return vector(sample(i).point); }
   [[nodiscard]] Combination g(int i) const { return vector(sample(i).gradient); }
@@ -51,27 +53,26 @@ class Site {
 
   void require(bool holds, const char* fault) const {
     if (!holds) {
-      throw Invalid("the condition " + citation_.condition + " of " + function().name + " " +
-                    fault);
+      throw Invalid("the condition " + citation.condition + " of " + function().name + " " + fault);
     }
   }
   void require_stationary(int i) const {
     require(g(i).empty(), "needs a sample whose gradient is the zero vector");
   }
 
-  [[nodiscard]] Expression auxiliary(int tag) const {
-    auto& known = owner_.auxiliaries_;
-    const int next = static_cast<int>(owner_.statement_.scalars.size() + known.size());
-    return scalar(
-        known.try_emplace({citation_.function, citation_.samples, citation_.blocks, tag}, next)
-            .first->second);
+  /// Scalar number `tag` of the group of these samples and `blocks`.
+  [[nodiscard]] Expression auxiliary(int tag, const std::vector<int>& blocks = {}) const {
+    const int next = static_cast<int>(auxiliaries.size());
+    const int group =
+        auxiliaries.try_emplace({citation.function, citation.samples, blocks}, next).first->second;
+    return scalar(static_cast<int>(statement.scalars.size()) + auxiliaries_per_group * group + tag);
   }
 
   /// The constraint that [entry(i, j)] is PSD, where an entry is a sum of `terms` inner products.
   template <class Entry>
   [[nodiscard]] Constraint matrix(int size, Entry entry, int terms = 1) const {
     require(size > 0, "needs more samples");
-    meter().store(std::uint64_t(size) * size, std::uint64_t{256} * terms);
+    meter.store(std::uint64_t(size) * size, std::uint64_t{256} * terms);
     Constraint result{Relation::psd, size};
     for (int i = 0; i < size; ++i) {
       for (int j = 0; j < size; ++j) {
@@ -80,12 +81,6 @@ class Site {
     }
     return result;
   }
-
-  [[nodiscard]] Meter& meter() const { return owner_.meter_; }
-
- private:
-  Conditions& owner_;
-  const Citation& citation_;
 };
 
 inline Constraint nonnegative(Expression slack) {

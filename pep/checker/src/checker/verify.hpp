@@ -3,8 +3,8 @@
 // Each of these throws Invalid if what it checks is false.
 
 #include "checker/arithmetic.hpp"
-#include "checker/document.hpp"
 #include "checker/quadratic_form.hpp"
+#include "tightbound/checker/document.hpp"
 
 namespace tightbound::checker {
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -8,6 +9,10 @@
 #include "tightbound/pep/function.hpp"
 
 namespace tightbound::pep {
+
+namespace detail {
+struct BuiltIn;
+}
 
 /// Where a class writes the conditions that are not the same for each sample or pair. What it adds
 /// lasts for one solve. `samples` are the indices of the samples that a condition speaks of.
@@ -61,6 +66,10 @@ struct FunctionClass {
   std::function<void(const Function& member)> before_conditions{};
   /// Called at each solve, for all other conditions: LMIs, triples, those on a minimiser.
   std::function<void(const Function& member, Conditions& conditions)> all_samples{};
+
+  /// Marks a built-in class. A copy that keeps all its conditions is certified as that class, with
+  /// any added ones as hypotheses; of any other class, every condition is a hypothesis.
+  std::shared_ptr<const detail::BuiltIn> built_in{};
 };
 
 /// The differentiable members of a class: a second query at a point returns the first gradient.

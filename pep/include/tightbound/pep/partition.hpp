@@ -20,6 +20,7 @@ class Partition {
   [[nodiscard]] const Function& splits() const { return splits_; }
 
  private:
+  friend struct detail::Access;
   Function splits_;
   int blocks_;
 };

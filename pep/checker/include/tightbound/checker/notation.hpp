@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "checker/document.hpp"
+#include "tightbound/checker/document.hpp"
 
 namespace tightbound::checker {
 

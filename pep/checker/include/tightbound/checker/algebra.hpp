@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "checker/document.hpp"
+#include "tightbound/checker/document.hpp"
 
 namespace tightbound::checker {
 
