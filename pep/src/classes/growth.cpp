@@ -1,7 +1,10 @@
 // Classes of functions whose conditions compare each sample with a minimiser.
 
+#include <algorithm>
+
 #include "classes/checks.hpp"
 #include "classes/rules.hpp"
+#include "model/model_data.hpp"
 #include "tightbound/pep/classes.hpp"
 
 namespace tightbound::pep {
@@ -17,6 +20,21 @@ void against_minimizers(const std::vector<Sample>& samples, const Visit& visit) 
       }
     }
   }
+}
+
+// Whether a measure or a constraint of the model speaks of a value of the function.
+bool are_values_used(const Function& member) {
+  const detail::Statement& model = detail::Access::data(member)->draft.statement;
+  const auto has_value = [&](const detail::Expression& expression) {
+    return std::ranges::any_of(expression.unknowns, [&](const detail::Term& term) {
+      return model.unknowns[term.index].function == detail::Access::index(member);
+    });
+  };
+  return std::ranges::any_of(model.measures, has_value, &detail::Measure::value) ||
+         std::ranges::any_of(model.rows, has_value, &detail::ExplicitRow::slack) ||
+         std::ranges::any_of(model.lmis, [&](const detail::Lmi& lmi) {
+           return std::ranges::any_of(lmi.entries, has_value);
+         });
 }
 
 // The conditions of Rubbens, Hendrickx and Taylor (2025), Propositions 3.2 and 3.4.
@@ -105,6 +123,9 @@ FunctionClass rsi_eb(const Rational& mu, const Extended& L) {
   members.single_minimizer = mu > 0;
   members.before_conditions = rules::add_missing_minimizer;
   members.all_samples = [mu, L](const Function& member, Conditions& out) {
+    if (are_values_used(member)) {
+      member.model().mark_relaxation();  // a member's values are not as free as these are
+    }
     const std::vector<Sample> samples = member.samples();
     against_minimizers(samples, [&](int s, int j) {
       const Point u = samples[j].point - samples[s].point;

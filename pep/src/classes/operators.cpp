@@ -2,7 +2,10 @@
 
 #include "tightbound/pep/operators.hpp"
 
+#include <algorithm>
+#include <array>
 #include <numeric>
+#include <span>
 #include <utility>
 
 #include "classes/checks.hpp"
@@ -55,27 +58,30 @@ FunctionClass pairwise_class(const std::string& name, rules::Parameters paramete
   return built_in(members);
 }
 
-// Rubbens, Hendrickx and Taylor (2025), Proposition 3.15 and Appendices E and F.
-ScalarMatrix three_point_matrix(const ScalarMatrix& P, const ScalarMatrix& Q, const Rational& kappa,
-                                int i, int j, int k, Conditions& out) {
-  std::vector<Scalar> s(10);
-  for (int number = 1; number <= 9; ++number) {
-    s[number] = out.scalar();
+// The matrices are PSD for some s exactly when, for all u, v > 0,
+//   (1 + u) P_jk + (1 + 1/u) P_ik + v (1 + u) Q_ij + (Q_jk + Q_ik / u) / v >= P_ij + kappa Q_ij.
+// docs/conditions.md proves that, and that members satisfy it. One LMI that made this a sum of
+// squares would shut out members.
+void require_triple(const std::string& name, const ScalarMatrix& P, const ScalarMatrix& Q,
+                    const Rational& kappa, int i, int j, int k, std::span<const Scalar, 12> s,
+                    Conditions& out) {
+  const Scalar rest = P[j][k] + P[i][k] - P[i][j] - kappa * Q[i][j];
+  const std::array<std::array<Scalar, 3>, 7> matrices{
+      {{s[0], s[4], s[1]},
+       {s[2], s[5], s[3]},
+       {P[j][k] - s[0], s[6], Q[i][j] - s[2]},
+       {P[i][k] - s[1], s[7], Q[j][k] - s[3]},
+       {2 * (s[7] + s[8]), s[10], 2 * (s[6] + s[9])},
+       {Q[i][k], s[8], s[11]},
+       {Q[i][j], s[9], 2 * (s[4] + s[5] + s[10]) - s[11] + rest}}};
+  for (int part = 0; const auto& [first, off, last] : matrices) {
+    out.require_psd(name + " three-point LMI " + std::to_string(++part), {i, j, k},
+                    {{first, off}, {off, last}});
   }
-  const Scalar z = P[j][k] + P[i][k] - P[i][j] - kappa * Q[i][j] - 2 * (s[4] + s[5] + s[7]);
-  // clang-format off
-  return {{Q[i][j], 0,       0,       s[1],    s[2],  s[3],    s[4]},
-          {0,       P[j][k], -s[2],   0,       -s[1], s[5],    s[6]},
-          {0,       -s[2],   Q[i][j], s[7],    -s[3], 0,       s[8]},
-          {s[1],    0,       s[7],    Q[j][k], -s[6], s[9],    0},
-          {s[2],    -s[1],   -s[3],   -s[6],   z,     -s[8],   -s[9]},
-          {s[3],    s[5],    0,       s[9],    -s[8], P[i][k], 0},
-          {s[4],    s[6],    s[8],    0,       -s[9], 0,       Q[i][k]}};
-  // clang-format on
 }
 
-// Adds the LMIs on triples of distinct samples. With |kappa| <= 2, those on a triple with a
-// repeated sample say only that a and b are nonnegative, as the class's pairwise rules do.
+// Adds the LMIs on triples of distinct samples. Those on a triple with a repeated sample say only
+// that a and b are nonnegative, as the class's pairwise rules do, and i and j play the same part.
 FunctionClass with_triples(FunctionClass members, const PairSlack& a, const PairSlack& b,
                            const Rational& kappa) {
   members.name += "_lmi";
@@ -89,11 +95,11 @@ FunctionClass with_triples(FunctionClass members, const PairSlack& a, const Pair
     for (const int i : all) {
       for (const int j : all) {
         for (const int k : all) {
-          if (i != j && j != k && i != k) {
-            out.require_psd("first three-point LMI", {i, j, k},
-                            three_point_matrix(A, B, kappa, i, j, k, out));
-            out.require_psd("second three-point LMI", {i, j, k},
-                            three_point_matrix(B, A, kappa, i, j, k, out));
+          if (i < j && j != k && i != k) {
+            std::array<Scalar, 24> own;  // in one run, as the checker numbers them
+            std::ranges::generate(own, [&] { return out.scalar(); });
+            require_triple("first", A, B, kappa, i, j, k, std::span(own).first<12>(), out);
+            require_triple("second", B, A, kappa, i, j, k, std::span(own).last<12>(), out);
           }
         }
       }

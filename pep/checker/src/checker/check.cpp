@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "checker/classes.hpp"
+#include "checker/theorem.hpp"
 #include "checker/verify.hpp"
-#include "tightbound/checker/notation.hpp"
 
 namespace tightbound::checker {
 namespace {
@@ -23,10 +23,12 @@ void verify_sum(const Sum& sum, const Statement& statement, const Definitions& d
     meter.include_factor(multiple, term.weight.get_den());
     size = std::max(size, words(term.weight));
   }
+  const std::uint64_t weight_size = size;
   size += words(multiple) + definitions.entry_words() + 8;
   meter.work({sum.samples.size(), definitions.cost(), size});
   meter.work({sum.samples.size(), sum.terms.size(), size, size});
   meter.store(definitions.size(), size);
+  meter.store(sum.samples.size() * sum.terms.size(), 3 * weight_size + 20);  // for the theorem
   for (const SumSample& sample : sum.samples) {
     const int point = statement.functions[sum.terms[0].index].samples[sample.of[0]].point;
     Column difference(definitions.size());
@@ -67,8 +69,7 @@ Verdict check(std::string_view json) {
   } catch (const Invalid& fault) {
     return {.reason = fault.what()};
   }
-  const Notation notation(statement);
-  Verdict verdict{.valid = true, .theorem = notation.theorem(document.bound)};
+  Verdict verdict{.valid = true, .theorem = theorem(statement, document.bound)};
   if (document.bound) {
     verdict.bound = document.bound->get_str();
   }

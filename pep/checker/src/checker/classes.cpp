@@ -76,55 +76,56 @@ std::vector<Class> function_classes() {
   const std::string convex = "a closed proper convex function";
   const std::string smooth = "[, with a gradient that is {L}-Lipschitz]";
   const std::string bounded = "[, with subgradients at most {D} apart][, with subgradients of norm at most {R}]";
-  const std::string polyak = "a function with a gradient that is {L}-Lipschitz, whose value is nowhere "
-                             "more than |gradient|^2 / (2 mu) above its infimum, for mu = {mu}";
+  const std::string polyak = "a function with a gradient that is {L}-Lipschitz, whose value nowhere "
+                             "exceeds its infimum by more than |gradient|^2 / (2 * {mu})";
   const std::string blockwise = "a differentiable convex function whose gradient's blocks under {partner} "
                                 "are Lipschitz along those blocks, with the constants {L#}";
   return {
     {"unspecified", Kind::unspecified, "any function or operator: only the hypotheses below speak of it", {}, any, {}, true},
-    {"convex", Kind::function, convex, {}, any, {"convexity"}, true},
-    {"strongly_convex", Kind::function, convex + ", {mu}-strongly convex", {"mu"}, any, {"curvature"}, true},
-    {"smooth_convex", Kind::function, convex + smooth, {"L?"}, positive_L, {"curvature"}, true},
-    {"smooth_strongly_convex", Kind::function, convex + ", {mu}-strongly convex" + smooth, {"mu", "L?"}, mu_below_L, {"curvature"}, true},
+    {"convex", Kind::convex, convex, {}, any, {"convexity"}, true},
+    {"strongly_convex", Kind::convex, convex + ", {mu}-strongly convex", {"mu"}, any, {"curvature"}, true},
+    {"smooth_convex", Kind::convex, convex + smooth, {"L?"}, positive_L, {"curvature"}, true},
+    {"smooth_strongly_convex", Kind::convex, convex + ", {mu}-strongly convex" + smooth, {"mu", "L?"}, mu_below_L, {"curvature"}, true},
     {"smooth", Kind::function, "a function" + smooth, {"L"}, positive_L, {"smoothness"}, true},
-    {"affine", Kind::function, "an affine function", {}, any, {"affinity", "same_gradient"}, true},
-    {"convex_lipschitz", Kind::function, convex + "[, with subgradients of norm at most {M}]", {"M?"}, any, {"convexity", "gradient_norm"}, true},
-    {"smooth_convex_lipschitz", Kind::function, convex + smooth + "[, with gradients of norm at most {M}]", {"L?", "M?"}, positive_L, {"curvature", "gradient_norm"}},
-    {"convex_bounded_gradients", Kind::function, convex + bounded, {"D?", "R?"}, any, {"convexity", "gradient_diameter", "gradient_norm"}},
-    {"smooth_convex_bounded_gradients", Kind::function, convex + smooth + bounded, {"L?", "D?", "R?"}, positive_L, {"curvature", "gradient_diameter", "gradient_norm"}},
-    {"strongly_convex_bounded_domain", Kind::function, convex + ", {mu}-strongly convex[, with a domain of diameter at most {D}][, with a domain within {R} of the origin]", {"mu", "D?", "R?"}, any, {"curvature", "domain_diameter", "domain_radius"}},
+    {"affine", Kind::convex, "an affine function", {}, any, {"affinity", "same_gradient"}, true},
+    {"convex_lipschitz", Kind::convex, convex + "[, with subgradients of norm at most {M}]", {"M?"}, any, {"convexity", "gradient_norm"}, true},
+    {"smooth_convex_lipschitz", Kind::convex, convex + smooth + "[, with subgradients of norm at most {M}]", {"L?", "M?"}, positive_L, {"curvature", "gradient_norm"}},
+    {"convex_bounded_gradients", Kind::convex, convex + bounded, {"D?", "R?"}, any, {"convexity", "gradient_diameter", "gradient_norm"}},
+    {"smooth_convex_bounded_gradients", Kind::convex, convex + smooth + bounded, {"L?", "D?", "R?"}, positive_L, {"curvature", "gradient_diameter", "gradient_norm"}},
+    {"strongly_convex_bounded_domain", Kind::convex, convex + ", {mu}-strongly convex[, with a domain of diameter at most {D}][, with a domain within {R} of the origin]", {"mu", "D?", "R?"}, any, {"curvature", "domain_diameter", "domain_radius"}},
     {"indicator", Kind::indicator, "the indicator function of a closed convex set[, of diameter at most {D}][, within {R} of {point}]", {"D?", "R?", "point?"}, any, {"convexity", "domain_diameter", "domain_radius"}, true},
-    {"support_function", Kind::function, "the support function of a closed convex set[, of diameter at most {D}][, within {M} of the origin]", {"M?", "D?"}, any, {"support_value", "support", "gradient_norm", "gradient_diameter"}, true},
-    {"convex_qg", Kind::function, convex + " that has a minimiser[, and is nowhere more than L/2 times the squared distance to its minimisers above its minimum, for L = {L}]", {"L?"}, positive_L, {"convexity", "quadratic_growth"}},
-    {"rsi_eb", Kind::function, "a function whose subgradients g at x satisfy <g, x - z> >= {mu} |x - z|^2[ and |g| <= {L} |x - z|], for each z at which 0 is a subgradient", {"mu", "L?"}, mu_at_most_L, {"restricted_secant", "error_bound"}},
-    {"quadratic", Kind::function, "a quadratic function whose Hessian has its spectrum from {mu} to {L}", {"mu", "L"}, mu_at_most_L, {"quadratic_value", "quadratic_spectrum"}},
+    {"support_function", Kind::convex, "the support function of a closed convex set[, of diameter at most {D}][, within {M} of the origin]", {"M?", "D?"}, any, {"support_value", "support", "gradient_norm", "gradient_diameter"}, true},
+    {"convex_qg", Kind::convex, convex + " that has a minimiser[, and nowhere exceeds its minimum by more than {L} |distance to its minimisers|^2 / 2]", {"L?"}, positive_L, {"convexity", "quadratic_growth"}},
+    {"rsi_eb", Kind::function, "a function with <gradient, offset> >= {mu} |offset|^2[ and |gradient| <= {L} |offset|], for each (sub)gradient and the offset of its point from any stationary point", {"mu", "L?"}, mu_at_most_L, {"restricted_secant", "error_bound"}},
+    {"quadratic", Kind::convex, "a quadratic function whose Hessian has its spectrum from {mu} to {L}", {"mu", "L"}, mu_at_most_L, {"quadratic_value", "quadratic_spectrum"}},
     {"smooth_lojasiewicz", Kind::function, polyak, {"mu", "L", "alpha?"}, lojasiewicz_range, {"smoothness", "descent", "lojasiewicz", "lojasiewicz_pair"}},
     {"smooth_lojasiewicz_lmi", Kind::function, polyak, {"mu", "L"}, lojasiewicz_range, {"smoothness", "descent", "lojasiewicz", "lojasiewicz_first", "lojasiewicz_second"}},
-    {"block_smooth_convex", Kind::function, blockwise, {"L#", "partner"}, block_range, {"block_smoothness"}},
-    {"block_smooth_convex_lmi", Kind::function, blockwise, {"L#", "partner"}, block_range, {"block_smoothness", "block_triple"}},
+    {"block_smooth_convex", Kind::convex, blockwise, {"L#", "partner"}, block_range, {"block_smoothness"}},
+    {"block_smooth_convex_lmi", Kind::convex, blockwise, {"L#", "partner"}, block_range, {"block_smoothness", "block_triple"}},
   };
 }
 
 std::vector<Class> operator_classes() {
   const std::string monotone = "a {mu}-strongly monotone operator";
+  const std::string set_valued = ", possibly set-valued";
   const std::string everywhere = ", defined on the whole space";
   const std::string mixes = "a symmetric matrix with eigenvalues from {lo} to {hi}, which turns the {nodes} points of a round into its outputs";
   return {
-    {"monotone", Kind::map, "a monotone operator", {}, any, {"monotonicity"}, true},
-    {"strongly_monotone", Kind::map, monotone, {"mu"}, any, {"monotonicity"}, true},
+    {"monotone", Kind::relation, "a monotone operator" + set_valued, {}, any, {"monotonicity"}, true},
+    {"strongly_monotone", Kind::relation, monotone + set_valued, {"mu"}, any, {"monotonicity"}, true},
     {"cocoercive", Kind::map, "a {beta}-cocoercive operator", {"beta"}, any, {"cocoercivity"}, true},
     {"lipschitz", Kind::map, "an operator[ that is {L}-Lipschitz]", {"L?"}, any, {"lipschitz"}, true},
     {"nonexpansive", Kind::map, "a 1-Lipschitz operator[, defined on the whole space, whose infimal displacement vector is {point}]", {"point?"}, any, {"nonexpansiveness", "displacement"}},
-    {"negatively_comonotone", Kind::map, "a {rho}-negatively comonotone operator", {"rho"}, any, {"comonotonicity"}},
+    {"negatively_comonotone", Kind::relation, "a {rho}-negatively comonotone operator" + set_valued, {"rho"}, any, {"comonotonicity"}},
     {"lipschitz_strongly_monotone", Kind::map, monotone + "[ that is {L}-Lipschitz]", {"mu", "L?"}, mu_at_most_L, {"monotonicity", "lipschitz"}},
     {"cocoercive_strongly_monotone", Kind::map, monotone + " that is {beta}-cocoercive", {"mu", "beta"}, mu_beta_range, {"monotonicity", "cocoercivity"}},
-    {"lipschitz_strongly_monotone_lmi", Kind::map, monotone + " that is {L}-Lipschitz" + everywhere, {"mu", "L"}, mu_at_most_positive_L, {"monotonicity", "lipschitz", "triple_first", "triple_second"}},
-    {"cocoercive_strongly_monotone_lmi", Kind::map, monotone + " that is {beta}-cocoercive" + everywhere, {"mu", "beta"}, mu_beta_range, {"monotonicity", "cocoercivity", "triple_first", "triple_second"}},
+    {"lipschitz_strongly_monotone_lmi", Kind::map, monotone + " that is {L}-Lipschitz" + everywhere, {"mu", "L"}, mu_at_most_positive_L, {"monotonicity", "lipschitz", "three_point", "triple_first", "triple_second"}},
+    {"cocoercive_strongly_monotone_lmi", Kind::map, monotone + " that is {beta}-cocoercive" + everywhere, {"mu", "beta"}, mu_beta_range, {"monotonicity", "cocoercivity", "three_point", "triple_first", "triple_second"}},
     {"linear", Kind::map, "a linear operator[ of norm at most {L}]", {"L?"}, any, {"operator_norm"}},
     {"adjoint", Kind::map, "the adjoint of {partner}", {"L?", "partner"}, adjoint_range, {"operator_norm", "adjointness"}},
     {"symmetric_linear", Kind::map, "a symmetric linear operator that is at least {mu}[ and at most {L}]", {"mu", "L?"}, mu_at_most_L, {"symmetry", "spectrum"}, false, true},
     {"skew_symmetric_linear", Kind::map, "a skew-symmetric linear operator[ of norm at most {L}]", {"L?"}, any, {"skew_symmetry", "operator_norm"}},
-    {"partition", Kind::map, "a split of the space into {d} orthogonal blocks, which with the index k is the projection on block k", {"d"}, partition_range, {"orthogonality"}},
+    {"partition", Kind::map, "a split of the space into {d} orthogonal blocks, whose outputs are the projections on them", {"d"}, partition_range, {"orthogonality"}},
     {"mixing_matrix", Kind::map, mixes, {"nodes", "lo", "hi"}, mixing_range, {"mixing"}, false, true},
     {"time_varying_mixing_matrix", Kind::map, "in each round " + mixes, {"nodes", "lo", "hi"}, mixing_range, {"mixing"}, false, true},
   };
@@ -180,7 +181,7 @@ const Class& checked_class(const Function& function, const Statement& statement)
       !members->in_range(function, statement)) {
     throw Invalid(whose + " has parameters out of range");
   }
-  if ((members->kind == Kind::indicator || members->kind == Kind::map) &&
+  if ((members->kind == Kind::indicator || members->is_operator()) &&
       std::ranges::any_of(function.samples, [](const Sample& s) { return s.value.has_value(); })) {
     throw Invalid(whose + " has no values, but a sample gives one");
   }

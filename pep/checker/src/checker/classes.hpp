@@ -24,11 +24,12 @@ struct Condition {
 [[nodiscard]] std::vector<Condition> operator_conditions();
 
 struct Class {
-  enum class Kind : std::uint8_t { function, indicator, map, unspecified };
+  /// A relation is an operator that may be set-valued, and a map one that may not.
+  enum class Kind : std::uint8_t { convex, function, indicator, relation, map, unspecified };
   std::string name;
   Kind kind;
   /// Completes "f is ...". {p} is the parameter p; [text] is dropped if a parameter in it is
-  /// absent.
+  /// absent. No single letter is a variable here, since a certificate may use it as a name.
   std::string words;
   /// The names of its parameters, of which those that end in `?` may be absent. "point?" and
   /// "partner" admit those fields, and "L#" stands for L0, L1, ...
@@ -40,6 +41,8 @@ struct Class {
   /// Whether samples that meet the conditions, all on one or two samples, come from a member.
   bool interpolable = false;
   bool is_signed = false;
+
+  [[nodiscard]] bool is_operator() const { return kind == Kind::relation || kind == Kind::map; }
 };
 
 /// Throws Invalid if the class is unknown, or the function's parameters or samples do not suit it.

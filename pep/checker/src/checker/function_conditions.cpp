@@ -104,8 +104,7 @@ Constraint lojasiewicz_pair(const Site& at) {
 
 Constraint lojasiewicz_first(const Site& at) {
   at.require_stationary(2);
-  const Expression p = at.auxiliary(0);
-  return {Relation::psd, 2, {(2 * at["L"] + at["mu"]) * smooth_slack(at), p, p, at.auxiliary(1)}};
+  return two_by_two((2 * at["L"] + at["mu"]) * smooth_slack(at), at.auxiliary(0), at.auxiliary(1));
 }
 
 Constraint lojasiewicz_second(const Site& at) {
@@ -117,7 +116,7 @@ Constraint lojasiewicz_second(const Site& at) {
   const Expression p = at.auxiliary(0);
   const Expression q = at.auxiliary(1);
   const Expression off = p - ratio * q + (L + mu) / 2 * s + u;
-  return {Relation::psd, 2, {(L - 2 * mu) * s - 4 * ratio * p - u + v, off, off, q - u}};
+  return two_by_two((L - 2 * mu) * s - 4 * ratio * p - u + v, off, q - u);
 }
 
 Constraint orthogonality(const Site& at) {

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "checker/classes.hpp"
+#include "checker/theorem.hpp"
 #include "tightbound/checker/algebra.hpp"
 
 namespace tightbound::checker {
@@ -12,19 +13,11 @@ namespace {
 // A vector with a longer symbol gets a number instead, so that nested symbols cannot explode.
 constexpr std::size_t longest_symbol = 80;
 
-bool is_operator(const Function& function) {
-  const Class::Kind kind = find_class(function.class_name)->kind;
-  return kind == Class::Kind::map || (kind == Class::Kind::unspecified &&
-                                      std::ranges::none_of(function.samples, [](const Sample& s) {
-                                        return s.value.has_value();
-                                      }));
-}
-
 // What stands before the point in the symbol for a sample's output.
 std::string operator_symbol(const Function& function, long sample) {
   if (function.class_name == "partition") {
     const long blocks = function.parameters.at("d").get_num().get_si();
-    return function.name + "[" + std::to_string(sample % blocks) + "]";
+    return function.name + "[block " + std::to_string(sample % blocks) + "]";
   }
   if (function.class_name.ends_with("mixing_matrix")) {
     const long nodes = function.parameters.at("nodes").get_num().get_si();
@@ -47,14 +40,6 @@ Combination with_positive_lead(Combination terms) {
     std::rotate(terms.begin(), lead, lead + 1);
   }
   return terms;
-}
-
-std::string joined(const std::vector<std::string>& items, const std::string& separator) {
-  std::string text;
-  for (std::size_t k = 0; k < items.size(); ++k) {
-    text += (k == 0 ? "" : separator) + items[k];
-  }
-  return text;
 }
 
 }  // namespace
@@ -100,12 +85,13 @@ void Notation::name_samples() {
     }
   };
   const auto tie_gradient = [&](const std::string& head, int point, int gradient) {
-    const std::string text = symbol(head, point);
+    const std::string& text = sample_symbols_.back().emplace_back(symbol(head, point));
     tie(vector_names_[gradient], text, "v[" + std::to_string(gradient) + "]");
   };
   std::vector<bool> operators;
   for (const Function& function : statement_.functions) {
     operators.push_back(is_operator(function));
+    sample_symbols_.emplace_back();
     const bool has_values =
         !operators.back() && find_class(function.class_name)->kind != Class::Kind::indicator;
     std::map<int, std::optional<int>> first_value;
@@ -126,6 +112,7 @@ void Notation::name_samples() {
     }
   }
   for (const Sum& sum : statement_.sums) {
+    sample_symbols_.emplace_back();
     const bool has_operator =
         std::ranges::any_of(sum.terms, [&](const Term& term) { return operators[term.index]; });
     for (const SumSample& sample : sum.samples) {
@@ -263,6 +250,14 @@ std::string Notation::terms_of(const Sum& sum) const {
   return text.empty() ? "0" : text;
 }
 
+std::string Notation::parts_of(const Sum& sum, const SumSample& sample) const {
+  std::string text;
+  for (std::size_t k = 0; k < sum.terms.size(); ++k) {
+    append(text, sum.terms[k].weight, sample_symbols_[sum.terms[k].index][sample.of[k]]);
+  }
+  return text.empty() ? "0" : text;
+}
+
 std::vector<std::string> Notation::definitions() const {
   std::vector<std::string> equations = ties_;
   for (std::size_t k = 0; k < vector_names_.size(); ++k) {
@@ -271,38 +266,6 @@ std::vector<std::string> Notation::definitions() const {
     }
   }
   return equations;
-}
-
-std::string Notation::theorem(const std::optional<Number>& bound) const {
-  std::string text =
-      bound ? "Theorem. In any real Hilbert space, suppose that\n"
-            : "Theorem. For every number C there is an instance, in a Euclidean space, in which\n";
-  for (const Function& function : statement_.functions) {
-    std::vector<std::string> points;
-    points.reserve(function.samples.size());
-    for (const Sample& sample : function.samples) {
-      points.push_back(vector_names_[sample.point]);
-    }
-    text += "  " + function.name + " is " + class_of(function) + "\n";
-    if (!points.empty()) {
-      text += is_operator(function) ? "    with an output at " : "    with a (sub)gradient at ";
-      text += joined(points, ", ") + "\n";
-    }
-  }
-  for (const Sum& sum : statement_.sums) {
-    text += "  " + sum.name + " = " + terms_of(sum) + ", and its gradients below add up likewise\n";
-  }
-  text += "and, where f'(x) is such a gradient, T(x) such an output, and #2 marks a second one,\n";
-  for (const std::string& equation : definitions()) {
-    text += "  " + equation + "\n";
-  }
-  text += statement_.hypotheses.empty() ? "" : "and these hypotheses hold:\n";
-  for (const Hypothesis& hypothesis : statement_.hypotheses) {
-    text +=
-        "  " + constraint(hypothesis.constraint) + "    (labelled \"" + hypothesis.label + "\")\n";
-  }
-  return bound ? text + "Then\n  " + measure() + " <= " + expression(constant(*bound)) + ".\n"
-               : text + "and yet\n  " + measure() + " >= C.\nThe worst case is infinite.\n";
 }
 
 }  // namespace tightbound::checker

@@ -1,6 +1,3 @@
-#include <array>
-#include <cstdlib>
-
 #include "checker/classes.hpp"
 
 namespace tightbound::checker {
@@ -18,9 +15,9 @@ Expression lipschitz_slack(const Site& at, int i, int j) {
   return at["L"] * at["L"] * norm2(at.dx(i, j)) - norm2(at.dg(i, j));
 }
 
-// The three-point LMI of Rubbens, Hendrickx and Taylor (2025), with the class's two pairwise slacks
-// (a, b) as (P, Q), or else swapped.
-Constraint three_point_lmi(const Site& at, bool swapped) {
+// Seven 2 by 2 matrices that share twelve scalars, on the samples (i, j, k). The first `block` says
+// whether the class's two pairwise slacks (a, b) are (P, Q) or (Q, P), and the second which matrix.
+Constraint three_point(const Site& at) {
   const bool is_lipschitz = at.has("L");
   const auto slack = [&](bool second, int i, int j) {
     if (is_lipschitz) {
@@ -28,27 +25,36 @@ Constraint three_point_lmi(const Site& at, bool swapped) {
     }
     return second ? cocoercive_slack(at, i, j) : monotone_slack(at, i, j);
   };
-  const auto P = [&](int i, int j) { return slack(swapped, i, j); };
-  const auto Q = [&](int i, int j) { return slack(!swapped, i, j); };
-  const auto s = [&](int k) { return at.auxiliary(k - 1, {swapped ? 1 : 0}); };
+  const auto P = [&](int i, int j) { return slack(at.block(0) == 1, i, j); };
+  const auto Q = [&](int i, int j) { return slack(at.block(0) == 0, i, j); };
+  const auto s = [&](int tag) { return at.auxiliary(12 * at.block(0) + tag); };
   const Number kappa =
       is_lipschitz ? Number(2 * at["mu"] / at["L"]) : Number(4 * at["beta"] * at["mu"] - 2);
-  const Expression z = P(1, 2) + P(0, 2) - P(0, 1) - kappa * Q(0, 1) - 2 * (s(4) + s(5) + s(7));
-  const std::array diagonal{Q(0, 1), P(1, 2), Q(0, 1), Q(1, 2), z, P(0, 2), Q(0, 2)};
-  // An entry k stands for s_k, and -k for -s_k.
-  constexpr std::array<std::array<int, 7>, 7> off_diagonal{{{0, 0, 0, 1, 2, 3, 4},
-                                                            {0, 0, -2, 0, -1, 5, 6},
-                                                            {0, -2, 0, 7, -3, 0, 8},
-                                                            {1, 0, 7, 0, -6, 9, 0},
-                                                            {2, -1, -3, -6, 0, -8, -9},
-                                                            {3, 5, 0, 9, -8, 0, 0},
-                                                            {4, 6, 8, 0, -9, 0, 0}}};
-  return at.matrix(7, [&](int i, int j) {
-    if (const int k = off_diagonal[i][j]; k != 0) {
-      return (k > 0 ? 1 : -1) * s(std::abs(k));
-    }
-    return i == j ? diagonal[i] : Expression{};
-  });
+  switch (at.block(1)) {
+    case 0:
+      return two_by_two(s(0), s(4), s(1));
+    case 1:
+      return two_by_two(s(2), s(5), s(3));
+    case 2:
+      return two_by_two(P(1, 2) - s(0), s(6), Q(0, 1) - s(2));
+    case 3:
+      return two_by_two(P(0, 2) - s(1), s(7), Q(1, 2) - s(3));
+    case 4:
+      return two_by_two(2 * (s(7) + s(8)), s(10), 2 * (s(6) + s(9)));
+    case 5:
+      return two_by_two(Q(0, 2), s(8), s(11));
+    default:
+      return two_by_two(
+          Q(0, 1), s(9),
+          2 * (s(4) + s(5) + s(10)) - s(11) + P(1, 2) + P(0, 2) - P(0, 1) - kappa * Q(0, 1));
+  }
+}
+
+// The format has two conditions that are false. A certificate that cites one is told so.
+Constraint false_triple(const Site& at) {
+  throw Invalid("the condition " + at.citation.condition + " of " + at.function().name +
+                " is a 7 by 7 LMI that some members of its class break, so it proves nothing: "
+                "certify the model again");
 }
 
 // The one `block` is a sample of the partner, whose adjoint this is.
@@ -104,8 +110,9 @@ std::vector<Condition> operator_conditions() {
     {"lipschitz", 2, [](const Site& at) { return nonnegative(lipschitz_slack(at, 0, 1)); }, {"L"}},
     {"nonexpansiveness", 2, [](const Site& at) { return nonnegative(norm2(at.dx()) - norm2(at.dg())); }},
     {"displacement", 1, [](const Site& at) { return nonnegative(dot(at.x(0) - at.g(0) - at.point(), at.point())); }, {"point"}},
-    {"triple_first", 3, [](const Site& at) { return three_point_lmi(at, false); }},
-    {"triple_second", 3, [](const Site& at) { return three_point_lmi(at, true); }},
+    {"three_point", 3, three_point, {}, [](const Site&) { return std::vector<std::size_t>{2, 7}; }},
+    {"triple_first", 3, false_triple},
+    {"triple_second", 3, false_triple},
     {"symmetry", 2, [](const Site& at) { return zero(dot(at.x(0), at.g(1)) - dot(at.x(1), at.g(0))); }},
     {"skew_symmetry", 2, [](const Site& at) { return zero(dot(at.x(0), at.g(1)) + dot(at.x(1), at.g(0))); }},
     {"adjointness", 1, adjointness, {}, partner_samples},

@@ -3,6 +3,7 @@
 // the three coefficients. No Gram matrix has to be completed, and no constraint is listed by the
 // certificate: all are enumerated here.
 
+#include <algorithm>
 #include <array>
 
 #include "checker/classes.hpp"
@@ -68,6 +69,8 @@ class RayEvaluator {
     return true;
   }
 
+  [[nodiscard]] bool is_zero(const Expression& expression) { return holds(zero(expression)); }
+
  private:
   static Coordinates coordinates(const Ray::Line& line) {
     Coordinates result;
@@ -112,6 +115,19 @@ class RayEvaluator {
   std::vector<Coordinates> vectors_;
 };
 
+// At equal points a function has one value, and a map one output, which not every class's
+// conditions imply. Points that differ on the ray are equal for at most one s.
+void check_single_valued(const Site& pair, const Class& members, RayEvaluator& ray) {
+  if (!ray.is_zero(pair.f(0) - pair.f(1)) && ray.is_zero(norm2(pair.dx()))) {
+    throw Invalid("the ray gives " + pair.function().name + " two values at one point");
+  }
+  if (members.kind == Class::Kind::map && ray.is_zero(norm2(pair.dx())) &&
+      !ray.is_zero(norm2(pair.dg()))) {
+    throw Invalid("the ray gives " + pair.function().name +
+                  " two outputs at one point, but its class is single-valued");
+  }
+}
+
 // Each condition on each sample, or on each ordered pair.
 void check_class(int index, const Statement& statement, RayEvaluator& ray, Meter& meter) {
   const Function& function = statement.functions[index];
@@ -120,7 +136,8 @@ void check_class(int index, const Statement& statement, RayEvaluator& ray, Meter
     throw Invalid("a ray proves nothing about the class " + members.name);
   }
   const int count = static_cast<int>(function.samples.size());
-  meter.work({function.samples.size(), function.samples.size(), members.conditions.size(), 4096});
+  meter.work({function.samples.size(), function.samples.size(),
+              std::max<std::size_t>(members.conditions.size(), 1), 4096});
   Auxiliaries none;
   for (const Condition* condition : conditions_of(function)) {
     for (int i = 0; i < count; ++i) {
@@ -133,6 +150,14 @@ void check_class(int index, const Statement& statement, RayEvaluator& ray, Meter
                         " at sample " + std::to_string(i));
         }
       }
+    }
+  }
+  // Every class of functions that a ray may use ties the values at equal points.
+  const bool may_split =
+      members.kind == Class::Kind::unspecified || members.kind == Class::Kind::map;
+  for (int i = 0; i < count && may_split; ++i) {
+    for (int j = 0; j < i; ++j) {
+      check_single_valued({statement, {index, "", {i, j}}, none, meter}, members, ray);
     }
   }
 }

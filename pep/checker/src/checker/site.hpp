@@ -86,6 +86,10 @@ struct Site {
 inline Constraint nonnegative(Expression slack) {
   return {Relation::nonnegative, 1, {std::move(slack)}};
 }
+inline Constraint two_by_two(const Expression& first, const Expression& off,
+                             const Expression& last) {
+  return {Relation::psd, 2, {first, off, off, last}};
+}
 inline Constraint zero(Expression slack) { return {Relation::zero, 1, {std::move(slack)}}; }
 
 }  // namespace tightbound::checker

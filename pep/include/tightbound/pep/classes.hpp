@@ -49,7 +49,8 @@ namespace tightbound::pep {
 
 /// Convex, with f(x) - f* <= L/2 dist(x, minimisers)^2.
 [[nodiscard]] FunctionClass convex_qg(const Extended& L);
-/// <g, x - x*> >= mu |x - x*|^2 and |g| <= L |x - x*|. Values are unconstrained.
+/// <g, x - x*> >= mu |x - x*|^2 and |g| <= L |x - x*|. Values are unconstrained, so with
+/// them it is only necessary.
 [[nodiscard]] FunctionClass rsi_eb(const Rational& mu, const Extended& L);
 /// f* + <x - x*, Q (x - x*)>/2, with the spectrum of Q in [mu, L] and 0 <= mu < L.
 [[nodiscard]] FunctionClass quadratic(const Rational& mu, const Extended& L);

@@ -26,7 +26,8 @@ namespace tightbound::pep {
 /// Both conditions on each pair, for mu <= L and for mu beta <= 1. Only necessary.
 [[nodiscard]] FunctionClass lipschitz_strongly_monotone(const Rational& mu, const Extended& L);
 [[nodiscard]] FunctionClass cocoercive_strongly_monotone(const Rational& mu, const Rational& beta);
-/// The same, strengthened by two 7 by 7 LMIs for each triple of samples. Only necessary.
+/// The same for operators that are defined on the whole space, strengthened by small LMIs for each
+/// triple of samples. Only necessary.
 [[nodiscard]] FunctionClass lipschitz_strongly_monotone_lmi(const Rational& mu, const Extended& L);
 [[nodiscard]] FunctionClass cocoercive_strongly_monotone_lmi(const Rational& mu,
                                                              const Rational& beta);

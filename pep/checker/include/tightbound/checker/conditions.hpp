@@ -13,7 +13,7 @@ namespace tightbound::checker {
 /// Some conditions say that scalars exist. They come in groups, numbered after the statement's own
 /// scalars: this gives the group of a function, its samples and its blocks.
 using Auxiliaries = std::map<std::tuple<int, std::vector<int>, std::vector<int>>, int>;
-constexpr int auxiliaries_per_group = 16;
+constexpr int auxiliaries_per_group = 24;
 
 /// Whether the function's class is known, and its parameters and samples suit that class.
 [[nodiscard]] bool has_known_class(const Function& function, const Statement& statement);

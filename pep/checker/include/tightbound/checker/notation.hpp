@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -27,10 +26,14 @@ class Notation {
   /// What the function is, as in "a monotone operator".
   [[nodiscard]] std::string class_of(const Function& function) const;
   [[nodiscard]] std::string terms_of(const Sum& sum) const;
+  /// A sample of a sum, as the sum of its terms' samples.
+  [[nodiscard]] std::string parts_of(const Sum& sum, const SumSample& sample) const;
   /// The equations that define vectors and tie samples to them, as "x1 = x0 - f'(x0)".
   [[nodiscard]] std::vector<std::string> definitions() const;
-  /// The whole claim: that the measure is at most the bound, or with no bound that it has none.
-  [[nodiscard]] std::string theorem(const std::optional<Number>& bound) const;
+  /// The symbols, such as f'(x0), for the samples of each function, and then of each sum.
+  [[nodiscard]] const auto& sample_symbols() const { return sample_symbols_; }
+  [[nodiscard]] const std::vector<std::string>& vector_symbols() const { return vector_names_; }
+  [[nodiscard]] const std::vector<std::string>& scalar_symbols() const { return scalar_names_; }
 
  private:
   void name_samples();
@@ -42,6 +45,7 @@ class Notation {
   std::vector<std::string> vector_names_;
   std::vector<std::string> scalar_names_;
   std::vector<std::string> ties_;
+  std::vector<std::vector<std::string>> sample_symbols_;
 };
 
 }  // namespace tightbound::checker
