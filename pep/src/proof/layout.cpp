@@ -63,14 +63,25 @@ std::string latex_symbol(std::string_view word) {
          (index.empty() ? "" : "_{" + index + "}");
 }
 
+// A name such as "Lh-f" has no space at its signs, so no part of it is read as a number.
+std::string latex_name(std::string_view name) {
+  const std::size_t start = std::min(name.find_first_not_of("0123456789+-"), name.size());
+  const std::size_t end = std::min(name.find_first_of("+-", start), name.size());
+  return start == name.size() ? std::string(name)
+                              : std::string(name.substr(0, start)) + "{" +
+                                    latex_symbol(name.substr(start, end - start)) + "}" +
+                                    latex_name(name.substr(end));
+}
+
 // "3", "1/3", "0.25" or "2.5e-07".
 std::string latex_number(std::string_view number) {
   if (const std::size_t bar = number.find('/'); bar != std::string_view::npos) {
     return fmt::format("\\tfrac{{{}}}{{{}}}", number.substr(0, bar), number.substr(bar + 1));
   }
   if (const std::size_t e = number.find('e'); e != std::string_view::npos) {
-    return fmt::format("{}{{\\cdot}}10^{{{}}}", number.substr(0, e),
-                       std::stoi(std::string(number.substr(e + 1))));
+    const std::size_t digits = std::min(number.find_first_not_of("+-0", e + 1), number.size());
+    return fmt::format("{}{{\\cdot}}10^{{{}{}}}", number.substr(0, e),
+                       number[e + 1] == '-' ? "-" : "", number.substr(digits));
   }
   return std::string(number);
 }
@@ -125,8 +136,9 @@ std::string latex_formula(std::string_view text) {
       length = number_length(text);
       result += latex_number(text.substr(0, length));
     } else if (is_word_character(text[0])) {
-      length = std::ranges::find_if_not(text, is_word_character) - text.begin();
-      result += "{" + latex_symbol(text.substr(0, length)) + "}";
+      const auto is_in_name = [](char c) { return is_word_character(c) || c == '+' || c == '-'; };
+      length = std::ranges::find_if_not(text, is_in_name) - text.begin();
+      result += latex_name(text.substr(0, length));
     } else {
       result += text[0];
     }

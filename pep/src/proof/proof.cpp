@@ -18,11 +18,13 @@ constexpr std::size_t approximate_digits = 10;
 // A proof shows a function under the name that the model gave it, where that is a short formula.
 checker::Statement with_own_names(checker::Statement statement) {
   for (checker::Function& function : statement.functions) {
+    std::string name = function.name;
     for (const auto& [word, sign] : {std::pair("_minus_", "-"), std::pair("_plus_", "+")}) {
-      if (const std::size_t at = function.name.find(word); at != std::string::npos) {
-        function.name = "(" + function.name.replace(at, std::string_view(word).size(), sign) + ")";
+      for (std::size_t at = 0; (at = name.find(word)) != std::string::npos;) {
+        name.replace(at, std::string_view(word).size(), sign);
       }
     }
+    function.name = name == function.name ? name : "(" + name + ")";
   }
   return statement;
 }
