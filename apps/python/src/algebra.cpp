@@ -98,6 +98,9 @@ void bind_function(nb::class_<Function>& function) {
            "A new point with a zero gradient. A model's first is named 'x*' by default.")
       .def("fixed_point", &Function::fixed_point, "name"_a = "",
            "A new point that the operator maps to itself.")
+      .def("conjugate", &Function::conjugate,
+           "The convex conjugate of a convex function. Its sample (y, x) is this function's\n"
+           "sample (x, y), and the two values add up to x @ y.")
       .def("named", &Function::named, "name"_a,
            "Names a sum, so that proofs and instances show it, and returns it.")
       .def_prop_ro("name", &Function::name, "Empty for a sum that nobody named.")

@@ -27,6 +27,8 @@ void bind_function_classes(nb::module_& module) {
   module.def("smooth_convex", &smooth_convex, "L"_a, "Convex, with an L-Lipschitz gradient.");
   module.def("smooth_strongly_convex", &smooth_strongly_convex, "mu"_a, "L"_a,
              "L-smooth and mu-strongly convex, for 0 <= mu < L.");
+  module.def("hypoconvex", &hypoconvex, "mu"_a, "L"_a,
+             "With a curvature in [mu, L], where mu may be negative and L infinite.");
   module.def("smooth", &smooth, "L"_a, "With an L-Lipschitz gradient, and possibly nonconvex.");
   module.def("affine", &affine, "With a constant gradient.");
   module.def("convex_lipschitz", &convex_lipschitz, "M"_a,

@@ -78,16 +78,19 @@ void bind_function_class(nb::module_& module) {
       .def(
           "__init__",
           [](FunctionClass* self, const std::string& name, const Parameters& parameters, bool exact,
-             bool unique_gradient, bool has_values, bool single_minimizer) {
+             bool unique_gradient, bool has_values, bool single_minimizer, bool convex) {
             new (self) FunctionClass{name,       {parameters.begin(), parameters.end()},
                                      exact,      unique_gradient,
                                      has_values, single_minimizer};
+            self->convex = convex;
           },
           "name"_a, nb::kw_only(), "parameters"_a = nb::dict(), "exact"_a = false,
           "unique_gradient"_a = false, "has_values"_a = true, "single_minimizer"_a = false,
+          "convex"_a = false,
           "A class with no condition yet. `exact` says that samples which meet the conditions\n"
           "always come from a member. Operators and indicators have no values. With\n"
-          "`single_minimizer`, minimizer() returns the stationary sample that a member has.")
+          "`single_minimizer`, minimizer() returns the stationary sample that a member has.\n"
+          "Members of a `convex` class have a conjugate().")
       .def_ro("name", &FunctionClass::name)
       .def_prop_ro("parameters",
                    [](const FunctionClass& self) {

@@ -78,6 +78,7 @@ from tightbound._core import (
     find_instance as find_instance,
     from_strictly_convex_function as from_strictly_convex_function,
     gradient_step as gradient_step,
+    hypoconvex as hypoconvex,
     iga as iga,
     indicator as indicator,
     inexact_gradient_step as inexact_gradient_step,

@@ -109,7 +109,7 @@ FunctionClass block_smooth_class(const std::string& name, const Partition& parti
                                 std::to_string(partition.blocks()) + " blocks, but it has " +
                                 std::to_string(L.size()));
   }
-  FunctionClass members{.name = name, .unique_gradient = true};
+  FunctionClass members{.name = name, .unique_gradient = true, .convex = true};
   for (std::size_t k = 0; k < L.size(); ++k) {
     check::positive("L" + std::to_string(k), L[k]);
     members.parameters.emplace_back("L" + std::to_string(k), L[k]);

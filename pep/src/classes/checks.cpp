@@ -6,7 +6,7 @@
 namespace tightbound::pep::check {
 
 void that(bool holds, const std::string& name, const std::string& requirement,
-          const Extended& value) {
+          const Extended& value, const std::string& advice) {
   if (holds) {
     return;
   }
@@ -17,7 +17,7 @@ void that(bool holds, const std::string& name, const std::string& requirement,
     decimal << value.finite().to_double();
     shown = decimal.str();
   }
-  throw std::invalid_argument(name + " must be " + requirement + ", but it is " + shown);
+  throw std::invalid_argument(name + " must be " + requirement + ", but it is " + shown + advice);
 }
 
 Rational finite(const std::string& name, const Extended& value) {
@@ -31,6 +31,10 @@ void positive(const std::string& name, const Extended& value) {
 
 void nonnegative(const std::string& name, const Extended& value) {
   that(!value.is_finite() || value.finite() >= 0, name, "at least 0", value);
+}
+
+void convexity(const Rational& mu) {
+  that(mu >= 0, "mu", "at least 0", mu, ": for a negative curvature, use hypoconvex(mu, L)");
 }
 
 }  // namespace tightbound::pep::check

@@ -57,7 +57,8 @@ FunctionClass curvature_class(const std::string& name, const std::string& rule,
                    .parameters = std::move(parameters),
                    .exact = true,
                    .unique_gradient = L.is_finite(),
-                   .each_pair = {{rule, condition}}});
+                   .each_pair = {{rule, condition}},
+                   .convex = mu >= 0});
 }
 
 }  // namespace
@@ -69,7 +70,7 @@ FunctionClass strongly_convex(const Rational& mu) {
 }
 
 FunctionClass smooth_strongly_convex(const Rational& mu, const Extended& L) {
-  check::nonnegative("mu", mu);
+  check::convexity(mu);
   check::positive("L", L);
   if (!L.is_finite()) {
     return mu == 0 ? curvature_class("convex", "convexity", {}, mu, L)
@@ -79,6 +80,12 @@ FunctionClass smooth_strongly_convex(const Rational& mu, const Extended& L) {
   return mu == 0 ? curvature_class("smooth_convex", "smooth convexity", {{"L", L}}, mu, L)
                  : curvature_class("smooth_strongly_convex", "smooth strong convexity",
                                    {{"mu", mu}, {"L", L}}, mu, L);
+}
+
+FunctionClass hypoconvex(const Rational& mu, const Extended& L) {
+  check::positive("L", L);
+  return mu >= 0 ? smooth_strongly_convex(mu, L)
+                 : curvature_class("hypoconvex", "hypoconvexity", {{"mu", mu}, {"L", L}}, mu, L);
 }
 
 FunctionClass smooth(const Extended& L) {
@@ -101,8 +108,11 @@ FunctionClass affine() {
       out.require("linearity", {i, 0}, above_tangent(s[i], s[0]) == 0);
     }
   };
-  return built_in(
-      {.name = "affine", .exact = true, .unique_gradient = true, .all_samples = conditions});
+  return built_in({.name = "affine",
+                   .exact = true,
+                   .unique_gradient = true,
+                   .all_samples = conditions,
+                   .convex = true});
 }
 
 FunctionClass convex_lipschitz(const Extended& M) {
@@ -171,6 +181,7 @@ FunctionClass support_function(const Extended& M, const Extended& D) {
       .each_pair = {{"convexity", [](const Sample& i, const Sample& j) {
                        return dot(j.point, i.gradient - j.gradient) <= 0;
                      }}}};
+  members.convex = true;
   bound_samples(members, &Sample::gradient, "gradient", D, M);
   return built_in(members);
 }

@@ -141,13 +141,14 @@ FunctionClass rsi_eb(const Rational& mu, const Extended& L) {
 }
 
 FunctionClass quadratic(const Rational& mu, const Extended& L) {
-  check::nonnegative("mu", mu);
+  check::convexity(mu);
   check::positive("L", L);
   check::that(mu < check::finite("L", L), "mu", "less than L = " + L.to_string(), mu);
   FunctionClass members{.name = "quadratic",
                         .parameters = {{"mu", mu}, {"L", L}},
                         .exact = true,
-                        .unique_gradient = true};
+                        .unique_gradient = true,
+                        .convex = true};
   members.single_minimizer = mu > 0;
   members.before_conditions = rules::add_missing_minimizer;
   members.all_samples = [mu, L = L.finite()](const Function& member, Conditions& out) {

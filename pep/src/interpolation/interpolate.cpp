@@ -114,6 +114,7 @@ std::optional<Oracle> interpolate_member(const InstanceFunction& function, doubl
     return interpolate(samples, mu, L, smoothing);
   }
   if (name == "convex_qg") return interpolate(samples, 0, no_smoothness, smoothing);
+  if (name == "hypoconvex") return interpolate(samples, mu, L, smoothing);
   if (name == "smooth" && std::isfinite(L)) return interpolate(samples, -L, L, smoothing);
   if (name == "indicator") return hull_indicator(samples, smoothing);
   if (name == "quadratic" || mu == L) {

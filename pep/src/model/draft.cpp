@@ -116,7 +116,7 @@ int Draft::new_member(FunctionData member, bool single_minimizer) {
 }
 
 int Draft::sum(const std::vector<Term>& functions) {
-  FunctionData result{.unique_gradient = true, .has_values = false};
+  FunctionData result{.unique_gradient = true, .has_values = false, .convex = true};
   for (const Term& term : functions) {
     if (!is_sum(term.index)) {
       result.summands.push_back(term);
@@ -129,6 +129,7 @@ int Draft::sum(const std::vector<Term>& functions) {
   for (const Term& term : result.summands) {
     const FunctionData& member = statement.functions[term.index];
     result.unique_gradient = result.unique_gradient && member.unique_gradient;
+    result.convex = result.convex && member.convex && term.weight > 0;
     result.has_values = result.has_values || member.has_values;
   }
   return new_member(std::move(result), false);
@@ -161,7 +162,12 @@ int Draft::add_member_sample(int function, int point, int gradient) {
   } else if (member.has_values) {
     value = new_unknown({.function = function, .sample = static_cast<int>(member.samples.size())});
   }
-  return add_sample(function, {point, gradient, std::move(value)});
+  const int next = static_cast<int>(member.samples.size());
+  const int sample = add_sample(function, {point, gradient, std::move(value)});
+  if (sample == next && is_conjugate(function)) {
+    mirror_sample(function, sample);
+  }
+  return sample;
 }
 
 int Draft::add_sum_sample(int function, int point, const std::vector<int>& member_samples) {
@@ -185,7 +191,9 @@ int Draft::query(int function, int point, bool reuse) {
     return earlier;
   }
   if (!is_sum(function)) {
-    return add_member_sample(function, point, new_leaf(false, function));
+    return add_member_sample(function, point,
+                             is_conjugate(function) ? new_conjugate_gradient(function, point, reuse)
+                                                    : new_leaf(false, function));
   }
   std::vector<int> member_samples;
   member_samples.reserve(data.summands.size());

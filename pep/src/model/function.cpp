@@ -72,6 +72,11 @@ Point Function::fixed_point(const std::string& name) const {
   return self.point(self.draft().fixed_point(index_, name));
 }
 
+Function Function::conjugate() const {
+  const LockedFunction self(*this);
+  return Access::function(model_, self.draft().conjugate(index_));
+}
+
 Function Function::named(const std::string& name) const {
   const LockedFunction self(*this);
   self.draft().statement.functions[index_].name = name;

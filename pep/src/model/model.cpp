@@ -137,7 +137,8 @@ Function Model::function(const FunctionClass& members, const std::string& name) 
        .unique_gradient = members.unique_gradient,
        .has_values = members.has_values,
        .rules = trace_rules(members),
-       .descriptor = detail::descriptor_of(members)},
+       .descriptor = detail::descriptor_of(members),
+       .convex = members.convex},
       members.single_minimizer);
   if (members.before_conditions || members.all_samples) {
     hooks_->classes.emplace(index, members);

@@ -38,6 +38,7 @@ class Draft {
   /// Each of these returns a function.
   int new_member(FunctionData member, bool single_minimizer);
   int sum(const std::vector<Term>& functions);
+  int conjugate(int function);
 
   /// Each of these returns a sample of the function; see Function for their meaning.
   int query(int function, int point, bool reuse = false);
@@ -56,6 +57,7 @@ class Draft {
   struct SampleIndex {
     std::unordered_map<int, std::vector<int>> at_point;
     bool single_minimizer = false;
+    int conjugate = -1;  // the function that is its conjugate, once that is asked for
   };
 
   [[nodiscard]] bool is_sum(int function) const {
@@ -63,6 +65,12 @@ class Draft {
   }
   [[nodiscard]] int first_sample(int function, int point) const;
   int add_sample(int function, SampleData added);
+  [[nodiscard]] bool is_conjugate(int function) const {
+    return sample_indices_[function].conjugate >= 0 &&
+           sample_indices_[function].conjugate < function;
+  }
+  int new_conjugate_gradient(int function, int point, bool reuse);
+  void mirror_sample(int function, int sample);
   int add_member_sample(int function, int point, int gradient);
   int add_sum_sample(int function, int point, const std::vector<int>& member_samples);
   int record_on_sum(int function, int point, int gradient);

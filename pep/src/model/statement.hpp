@@ -93,6 +93,7 @@ struct FunctionData {
   std::vector<SampleData> samples;
   std::vector<Rule> rules;
   ClassDescriptor descriptor{};
+  bool convex = false;
 };
 
 /// Why a constraint that is written out in full is in the model.

@@ -33,6 +33,10 @@ bool mu_at_most_positive_L(const Function& f, const Statement& s) {
   return mu_at_most_L(f, s) && positive_L(f, s);
 }
 
+bool hypoconvex_range(const Function& f, const Statement& s) {
+  return f.parameters.at("mu") < 0 && positive_L(f, s);
+}
+
 bool mu_beta_range(const Function& f, const Statement& /*s*/) {
   return f.parameters.at("beta") > 0 && f.parameters.at("mu") * f.parameters.at("beta") <= 1;
 }
@@ -65,6 +69,11 @@ bool adjoint_range(const Function& f, const Statement& s) {
   return map.class_name == "linear" && map.parameters == f.parameters;
 }
 
+bool conjugate_range(const Function& f, const Statement& s) {
+  const Kind kind = find_class(s.functions[*f.partner].class_name)->kind;
+  return kind == Kind::convex || kind == Kind::indicator;
+}
+
 bool mixing_range(const Function& f, const Statement& /*s*/) {
   const Number& nodes = f.parameters.at("nodes");
   return is_count(nodes) && f.samples.size() % nodes.get_num().get_ui() == 0 &&
@@ -86,6 +95,8 @@ std::vector<Class> function_classes() {
     {"strongly_convex", Kind::convex, convex + ", {mu}-strongly convex", {"mu"}, any, {"curvature"}, true},
     {"smooth_convex", Kind::convex, convex + smooth, {"L?"}, positive_L, {"curvature"}, true},
     {"smooth_strongly_convex", Kind::convex, convex + ", {mu}-strongly convex" + smooth, {"mu", "L?"}, mu_below_L, {"curvature"}, true},
+    {"hypoconvex", Kind::function, "a closed proper function whose curvature is at least {mu}[ and at most {L}]", {"mu", "L?"}, hypoconvex_range, {"curvature"}, true, true},
+    {"conjugate", Kind::convex, "the convex conjugate of {partner}", {"partner"}, conjugate_range, {"fenchel"}},
     {"smooth", Kind::function, "a function" + smooth, {"L"}, positive_L, {"smoothness"}, true},
     {"affine", Kind::convex, "an affine function", {}, any, {"affinity", "same_gradient"}, true},
     {"convex_lipschitz", Kind::convex, convex + "[, with subgradients of norm at most {M}]", {"M?"}, any, {"convexity", "gradient_norm"}, true},

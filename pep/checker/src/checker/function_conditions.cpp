@@ -119,6 +119,15 @@ Constraint lojasiewicz_second(const Site& at) {
   return two_by_two((L - 2 * mu) * s - 4 * ratio * p - u + v, off, q - u);
 }
 
+// The one `block` is the partner's sample of which this is the mirror image.
+Constraint fenchel(const Site& at) {
+  const Sample& mirror = at.partner().samples[at.block(0)];
+  at.require(mirror.point == at.sample(0).gradient && mirror.gradient == at.sample(0).point,
+             "needs a sample of the partner with its point and gradient swapped");
+  return zero(at.f(0) + (mirror.value ? scalar(*mirror.value) : Expression{}) -
+              dot(at.x(0), at.g(0)));
+}
+
 Constraint orthogonality(const Site& at) {
   const long blocks = at["d"].get_num().get_si();
   at.require(at.index(0) % blocks != at.index(1) % blocks, "needs samples of two different blocks");
@@ -167,6 +176,7 @@ std::vector<Condition> function_conditions() {
     {"lojasiewicz_pair", 3, lojasiewicz_pair, {"alpha"}},
     {"lojasiewicz_first", 3, lojasiewicz_first},
     {"lojasiewicz_second", 3, lojasiewicz_second},
+    {"fenchel", 1, fenchel, {}, partner_samples},
     {"orthogonality", 2, orthogonality},
     {"block_smoothness", 2, [](const Site& at) { return nonnegative(at.bregman() - block_gap(at, 0, 1, at.block(0))); }, {}, partition_blocks<1>},
     {"block_triple", 3, block_triple, {}, partition_blocks<2>},

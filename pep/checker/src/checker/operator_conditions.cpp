@@ -97,8 +97,6 @@ Constraint mixing(const Site& at) {
   return at.matrix(at.count(), entry, nodes);
 }
 
-std::vector<std::size_t> partner_samples(const Site& at) { return {at.partner().samples.size()}; }
-
 }  // namespace
 
 // clang-format off

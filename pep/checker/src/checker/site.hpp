@@ -83,6 +83,10 @@ struct Site {
   }
 };
 
+inline std::vector<std::size_t> partner_samples(const Site& at) {
+  return {at.partner().samples.size()};
+}
+
 inline Constraint nonnegative(Expression slack) {
   return {Relation::nonnegative, 1, {std::move(slack)}};
 }

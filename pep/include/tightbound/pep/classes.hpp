@@ -20,6 +20,9 @@ namespace tightbound::pep {
 [[nodiscard]] FunctionClass smooth_convex(const Extended& L);
 /// For 0 <= mu < L.
 [[nodiscard]] FunctionClass smooth_strongly_convex(const Rational& mu, const Extended& L);
+/// With a curvature in [mu, L], where mu may be negative: f - mu |x|^2 / 2 and L |x|^2 / 2 - f are
+/// convex. With an infinite L it is weakly convex, and need not be differentiable.
+[[nodiscard]] FunctionClass hypoconvex(const Rational& mu, const Extended& L);
 /// With an L-Lipschitz gradient, and possibly nonconvex.
 [[nodiscard]] FunctionClass smooth(const Extended& L);
 [[nodiscard]] FunctionClass affine();

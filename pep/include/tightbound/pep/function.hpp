@@ -40,6 +40,11 @@ class Function {
   /// A new point that the operator maps to itself, named likewise.
   [[nodiscard]] Point fixed_point(const std::string& name = {}) const;
 
+  /// The convex conjugate, named as "f_conj". Its sample (y, x) is this function's sample (x, y),
+  /// and the two values add up to <x, y>. Throws std::invalid_argument unless the function is of a
+  /// convex class, or a sum of such with positive weights.
+  [[nodiscard]] Function conjugate() const;
+
   /// Names a sum, so that proofs and instances show it, and returns it.
   Function named(const std::string& name) const;  // NOLINT(modernize-use-nodiscard)
   [[nodiscard]] std::string name() const;

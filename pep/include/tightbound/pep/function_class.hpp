@@ -67,6 +67,8 @@ struct FunctionClass {
   /// Called at each solve, for all other conditions: LMIs, triples, those on a minimiser.
   std::function<void(const Function& member, Conditions& conditions)> all_samples{};
 
+  /// Whether every member is a closed proper convex function, and so has a conjugate().
+  bool convex = false;
   /// Marks a built-in class. A copy that keeps all its conditions is certified as that class, with
   /// any added ones as hypotheses; of any other class, every condition is a hypothesis.
   std::shared_ptr<const detail::BuiltIn> built_in{};
