@@ -52,7 +52,7 @@ tightbound_add_tests(solver tightbound::solver)
 target_include_directories(test-solver PRIVATE ${PROJECT_SOURCE_DIR}/solver/src)
 target_compile_options(test-solver PRIVATE -ffp-contract=off)
 
-tightbound_add_tests(pep tightbound::pep tightbound_internal)
+tightbound_add_tests(pep tightbound::pep tightbound::checker tightbound_internal)
 target_include_directories(test-pep PRIVATE ${PROJECT_SOURCE_DIR}/pep/src)
 
 add_executable(stress limits/stress.cpp)
