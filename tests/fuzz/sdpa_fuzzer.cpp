@@ -8,11 +8,7 @@
 #include <string>
 
 #include "runtime/runtime.hpp"
-#include "runtime/runtime.hpp"
 #include "tightbound/sdp/sdpa.hpp"
-
-// Outside a job this does nothing, and the real one would link the threads and OpenBLAS.
-void tightbound::sdp::detail::poll(std::string_view /*phase*/) {}
 
 // No job runs here, so the runtime is left out, with its threads and OpenBLAS.
 void tightbound::sdp::detail::poll(std::string_view /*phase*/) {}
