@@ -9,6 +9,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "presolve/equilibrate.hpp"
 #include "presolve/removal.hpp"
 #include "solver/planted.hpp"
 
@@ -400,6 +401,41 @@ TEST_CASE("Presolve frees the face of a recession direction that is known roughl
     hide_variable_in_border(program);
     shear(program, slope);
   });
+}
+
+TEST_CASE("Equilibration changes only the units, and brings the data near 1", "[presolve]") {
+  for (int seed = 0; seed < 18; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    Program given = to_program(
+        planted({{4, 3}, 2 * (seed % 2), 3, 3, 5, 8, 0, 6}, Status::optimal, random).problem());
+    for (Row& row : given.rows) row = scaled(row, std::pow(10, 4 * signed_factor(random)));
+    given.for_forms([](Form& form) {
+      for (Entry& entry : form.variables) entry.value *= std::pow(1e3, entry.index - 2);
+    });
+    Program program = given;
+    const Equilibration factors = equilibrate(program);
+
+    std::vector<double> units = factors.variables;
+    for (const auto& block : factors.coordinates)
+      units.insert(units.end(), block.begin(), block.end());
+    const auto rescaled = [&](const Form& form) {
+      MatrixXd a = Space(given).of(form);
+      for (int i = 0; i < count(units); ++i) {
+        a.row(i) *= units[i];
+        if (i >= count(given.domains)) a.col(i) *= units[i];
+      }
+      return a;
+    };
+    const Space space(program);
+    CHECK(space.of(program.objective).isApprox(factors.objective * rescaled(given.objective)));
+    for (int i = 0; i < count(given.rows); ++i) {
+      const MatrixXd row = space.of(program.rows[i].form);
+      CHECK(row.isApprox(factors.rows[i] * rescaled(given.rows[i].form)));
+      CHECK(program.rows[i].rhs == factors.rhs * factors.rows[i] * given.rows[i].rhs);
+      CHECK(std::abs(std::log10(row.norm())) < 2);
+    }
+  }
 }
 
 }  // namespace
