@@ -128,6 +128,7 @@ pep::Method Request::build() const {
                      .constrained = texts.contains("constrained")});
   }
   std::vector<std::string> settings;
+  settings.reserve(texts.size());
   for (const auto& [key, text] : texts) settings.push_back(fmt::format("{}={}", key, text));
   return pep::build_method(method, N, settings);
 }

@@ -27,7 +27,7 @@ constexpr Subject table[] = {
   {"gradient-descent-qg", "L=L gamma=h1/L", "L", from_below, chain, descent},
   {"gradient-descent-qg-decreasing", "L=L", "L", from_below, chain, nullptr, rounds},
   {"subgradient-rsi-eb", "L=L mu=q*L gamma=|h2*q/L|h2/L", "1", fully, chain},
-  {"cyclic-coordinate-descent", "L=L,w*L|L,w*L,v*L", "L", fully, dense, cyclic_descent},
+  {"cyclic-coordinate-descent", "L=L,w*L|L,w*L,v*L", "L", fully, squared, cyclic_descent},
 
   {"exact-line-search", "L=L mu=q*L", "1", fully, wide},
   {"inexact-gradient-descent", "L=L mu=q*L epsilon=e", "1", from_below, wide},
@@ -63,7 +63,7 @@ constexpr Subject table[] = {
   {"douglas-rachford-value", "L=L alpha=w/L theta=1|h2", "L", fully, wide, douglas_rachford_value},
   {"douglas-rachford-contraction", "L=L mu=z*L alpha=w/L theta=1|1|h2", "1", fully, dense, douglas_rachford},
   {"fast-douglas-rachford", "L=L mu=z*L alpha=s/L", "L", fully, wide, fast_douglas_rachford},
-  {"three-operator-splitting-functions", "L1=w*L mu1=z*w*L L3=L alpha=h2/L theta=1|2*u", "1", fully, dense, three_functions},
+  {"three-operator-splitting-functions", "L1=w*L mu1=z*w*L L3=L alpha=h2/L theta=1|2*u", "1", fully, squared, three_functions},
   {"douglas-rachford-lipschitz", "L=L mu=q*L|v*L alpha=w/L theta=h2", "1", fully, chain, two_operators},
   {"douglas-rachford-cocoercive", "beta=1/L mu=q*L|v*L alpha=w/L theta=h2", "1", fully, chain, two_operators},
   {"three-operator-splitting-operators", "L=L mu=z*L beta=w/L alpha=h2/L theta=1|2*u", "1", fully, chain, three_operators},

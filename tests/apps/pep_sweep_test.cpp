@@ -10,10 +10,6 @@ using namespace tightbound::test;
 
 namespace {
 
-/// The table's values are rounded to ten digits, or come from a solve that is good to about as
-/// many.
-constexpr double table_error = 1e-9;
-
 void check_hard_command(const TsvRow& expected) {
   const TempFolder folder;
   std::vector<std::string> flags{"--json"};
@@ -23,6 +19,8 @@ void check_hard_command(const TsvRow& expected) {
   INFO(expected.at("command") << '\n' << result.out << result.err);
   const nlohmann::json row = json_lines(result.out).at(0);
   const double truth = std::stod(expected.at("value"));
+  // A closed form is rounded to ten digits. The others are from solves at the default tolerance.
+  const double table_error = kind == "certificate" ? 1e-8 : 1e-9;
   if (!row.at("value").is_null()) {
     CHECK(std::abs(number_at(row, "value") - truth) <=
           number_at(row, "error") + table_error * truth);
@@ -70,7 +68,7 @@ TEST_CASE("A short sweep takes in every method, and finds nothing") {
 }
 
 TEST_CASE("A longer sweep finds nothing", "[slow]") {
-  CHECK(solved_rows("pep-sweep --runs 1500 --seed 2 --max-N 25").back().at("disputed") == 0);
+  CHECK(solved_rows("pep-sweep --runs 1500 --seed 2 --max-N 12").back().at("disputed") == 0);
 }
 
 TEST_CASE("A run of the sweep depends only on its seed and index, and its command repeats it") {

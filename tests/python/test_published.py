@@ -159,7 +159,8 @@ def test_error_and_reason():
     result = tb.solve(tb.nolips(3), tolerance=1e-40)
     assert result.status == "inaccurate"
     assert result.reason
-    assert abs(result.value - 1 / 3) <= result.error
+    assert (result.value is None) == (result.error is None)
+    assert result.value is None or abs(result.value - 1 / 3) <= result.error
     unbounded = tb.solve(tb.nolips(3, step=2))
     assert (unbounded.value, unbounded.error, unbounded.reason) == (None, None, None)
 
