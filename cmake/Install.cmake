@@ -43,6 +43,6 @@ if(PROJECT_IS_TOP_LEVEL)
     "Programs and C++ libraries that solve performance estimation problems\nand semidefinite programs.")
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "libopenblas-openmp-dev, liblapacke-dev, libgmp-dev, libfmt-dev, zlib1g-dev")
+    "libopenblas-openmp-dev, liblapacke-dev, libsuitesparse-dev, libgmp-dev, libfmt-dev, zlib1g-dev")
   include(CPack)
 endif()

@@ -14,8 +14,5 @@ target_include_directories(tightbound_internal INTERFACE src)
 target_compile_options(tightbound_solver PRIVATE -ffp-contract=off)
 # OpenMP is only linked, to hold OpenBLAS to one thread a call. src/runtime starts all threads.
 target_link_libraries(tightbound_solver
-  PRIVATE ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE} ZLIB::ZLIB $<BUILD_INTERFACE:Eigen3::Eigen>
+  PRIVATE ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE} tightbound::amd ZLIB::ZLIB
   INTERFACE $<LINK_ONLY:OpenMP::OpenMP_CXX>)
-set_source_files_properties(
-  ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/tightbound_solver.dir/Unity/unity_ipm_cxx.cxx
-  PROPERTIES COMPILE_OPTIONS -Wno-unknown-pragmas)

@@ -295,6 +295,10 @@ TEST_CASE("sdp-solve on the ill-posed problems", "[reference][sdp-illposed]") {
   check_expected_folder("illposed");
 }
 
+TEST_CASE("sdp-solve on the structured problems", "[reference][sdp-structured]") {
+  check_expected_folder("structured");
+}
+
 TEST_CASE("sdp-solve on the raw PEPs", "[reference][sdp-pep]") { check_expected_folder("pep"); }
 
 TEST_CASE("sdp-solve on the quick part of SDPLIB", "[reference][sdplib-quick]") {

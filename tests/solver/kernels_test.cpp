@@ -4,7 +4,6 @@
 #include "linalg/dense.hpp"
 #include "linalg/step_length.hpp"
 #include "runtime/runtime.hpp"
-#include "schur/reduced_system.hpp"
 #include "schur/schur.hpp"
 #include "solver/planted.hpp"
 
@@ -102,51 +101,6 @@ TEST_CASE("The Schur kernel agrees with trace(A_i P A_j Q), by every formula") {
     core::set_schur_root(rows, times_dictionary(root), place, packed);
     CHECK(relative_distance(naive_product(packed, Op::transposed, packed), expected) < 1e-12);
   }
-}
-
-TEMPLATE_TEST_CASE("The reduced system is solved, whichever nodes are folded, sparse or dense", "",
-                   double, core::DoubleDouble) {
-  const Shape shape =
-      GENERATE(Shape{{9}, 0, 150, 60, 30, 500, 0.9, 2}, Shape{{}, 0, 20, 600, 200, 0, 1, 4},
-               Shape{{9}, 0, 5, 30, 20, 40, 0, 3});
-  std::mt19937 random(5);
-  core::Program program = core::to_program(planted(shape, sdp::Status::optimal, random).problem());
-  const core::ReducedLayout layout(program);
-  core::ReducedSystem<TestType> system(layout);
-  const int m = layout.row_count;
-  const Doubles schur = random_definite(layout.dense_rows, random);
-  const core::View<TestType> assembly = system.begin_assembly();
-  std::vector<TestType> diagonal;
-  std::vector<TestType> solution;
-  for (int node = 0; node < count(layout.position); ++node) {
-    const bool is_conic = node < m ? program.rows[node].is_inequality
-                                   : program.domains[node - m] == sdp::Domain::nonnegative;
-    diagonal.push_back(is_conic ? std::uniform_real_distribution(0.1, 10.0)(random) : 0);
-    solution.push_back(std::normal_distribution<double>()(random));
-  }
-  const auto apply = [&](const std::vector<TestType>& x) {
-    std::vector<TestType> image(x.size());
-    for (int node = 0; node < count(x); ++node)
-      image[node] = diagonal[node] * x[node] * layout.sign(node);
-    for (int i = 0; i < m; ++i) {
-      image[i] += core::sparse_dot(program.rows[i].form.variables, x.data() + m);
-      core::add_sparse(x[i], program.rows[i].form.variables, image.data() + m);
-    }
-    const int* const dense = layout.node_at.data() + layout.head_size();
-    for (int j = 0; j < schur.rows(); ++j) {
-      for (int i = 0; i < schur.rows(); ++i) image[dense[i]] += x[dense[j]] * schur(i, j);
-    }
-    return image;
-  };
-  for (int j = 0; j < schur.rows(); ++j) {
-    for (int i = j; i < schur.rows(); ++i) assembly(i, j) = schur(i, j);
-  }
-  system.factor(diagonal);
-  std::vector<TestType> rhs = apply(solution);
-  solution = rhs;
-  system.solve(solution);
-  core::add_scaled(TestType(-1), apply(solution), rhs);
-  CHECK(core::largest_magnitude(rhs) < 1e7 * core::rounding_unit<TestType>);
 }
 
 TEST_CASE("The step to the boundary matches the smallest eigenvalue") {

@@ -19,6 +19,8 @@ _DEBIAN_PACKAGES = {
     "libtmglib": "liblapacke",
     "libgfortran": "libgfortran5",
     "libgomp": "libgomp1",
+    "libamd": "libsuitesparse-dev",
+    "libsuitesparse": "libsuitesparse-dev",
     "libgmp": "libgmp10",
     "libfmt": "libfmt-dev",
     "libz.": "zlib1g",

@@ -13,7 +13,10 @@ class Hkm final : public Scaling<Real> {
   Hkm(const BlockOperator<Real>& block, BlockState<Real> state)
       : block_(block), state_(state), size_(block.rows().size) {
     const BlockRows& rows = block.rows();
-    if (rows.is_factored()) return;
+    for (Matrix<Real>* matrix : {&z_inverse_, &x_residual_, &second_order_, &work_}) {
+      matrix->reshape(size_, size_);  // side by side in memory
+    }
+    if (rows.is_factored() || size_ <= lane_count) return;
     const double entries = 1.0 * size_ * size_;
     const int first_pair = rows.rows.empty() ? count(rows.pairs) : rows.first_pair.front();
     samples_entries_ = 12.0 * (count(rows.pairs) - first_pair) < entries;
@@ -36,11 +39,12 @@ class Hkm final : public Scaling<Real> {
     return true;
   }
 
-  void add_schur(SchurWorkspace<Real>& work, const SchurTarget<Real>& target) override {
+  void add_schur(const SchurTarget<Real>& target) override {
     if (!block_.rows().is_factored()) {
       add_schur_complement(block_.rows(), state_.x, z_inverse_, target);
       return;
     }
+    SchurScratch<Real>& work = target.scratch.front();
     work.scaled_vectors = block_.dictionary();
     Dense<Real>::multiply_left_transposed(state_.x_factor, work.scaled_vectors);
     gram_matrix(work.scaled_vectors, Op::transposed, work.p);

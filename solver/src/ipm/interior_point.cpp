@@ -1,6 +1,7 @@
 #include "ipm/interior_point.hpp"
 
 #include <limits>
+#include <utility>
 
 #include "linalg/dense.hpp"
 #include "linalg/step_length.hpp"
@@ -16,7 +17,8 @@ constexpr double predictor_roughness = 10;
 
 /// A direction whose error is this many times what is harmless is inaccurate.
 constexpr double largest_newton_error = 3;
-/// Shorter steps are jammed.
+/// Shorter steps are jammed, once the relative gap is this close; far away they are usual.
+constexpr double close_gap = 1e-5;
 constexpr double shortest_fair_step = 0.1;
 
 Iterate<double> starting_point(const Structure& structure, Strategy strategy) {
@@ -68,18 +70,51 @@ Iterate<Real> converted(const Iterate<double>& start, int degree, Strategy strat
 template <class Real>
 Matrix<double> rounded_multiple(const Matrix<Real>& a, Real factor) {
   Matrix<double> result(a.rows(), a.columns());
-  std::transform(a.entries().begin(), a.entries().end(), result.entries().begin(),
-                 [factor](Real entry) { return rounded(entry * factor); });
+  dispatch([&](auto) {
+    std::transform(a.entries().begin(), a.entries().end(), result.entries().begin(),
+                   [factor](Real entry) { return rounded(entry * factor); });
+  });
   return result;
 }
 
+/// What measure() gathers from each block or node.
 template <class Real>
-double largest_diagonal(const std::vector<Matrix<Real>>& blocks) {
-  double largest = 0;
-  for (const Matrix<Real>& block : blocks) {
-    for (int i = 0; i < block.rows(); ++i) largest = std::max(largest, rounded(block(i, i)));
+struct Tally {
+  Real primal_effect = 0;  ///< a residual, weighted by the other side's solution
+  Real dual_effect = 0;
+  Real complementarity = 0;
+  double primal_residual = 0;
+  double dual_residual = 0;
+  double primal_size = 0;
+  double dual_size = 0;
+
+  Tally& operator+=(const Tally& other) {
+    primal_effect += other.primal_effect;
+    dual_effect += other.dual_effect;
+    complementarity += other.complementarity;
+    primal_residual = std::max(primal_residual, other.primal_residual);
+    dual_residual = std::max(dual_residual, other.dual_residual);
+    primal_size = std::max(primal_size, other.primal_size);
+    dual_size = std::max(dual_size, other.dual_size);
+    return *this;
   }
+  friend Tally operator+(Tally a, const Tally& b) { return a += b; }
+};
+
+template <class Real>
+double largest_diagonal(const Matrix<Real>& block) {
+  double largest = 0;
+  for (int i = 0; i < block.rows(); ++i) largest = std::max(largest, rounded(block(i, i)));
   return largest;
+}
+
+/// The measures of a program, from those of its dual.
+Measures mirrored(Measures measures) {
+  measures.primal_value = -std::exchange(measures.dual_value, -measures.primal_value);
+  std::swap(measures.primal_error, measures.dual_error);
+  std::swap(measures.farkas_error, measures.ray_error);
+  std::swap(measures.primal_size, measures.dual_size);
+  return measures;
 }
 
 }  // namespace
@@ -128,11 +163,11 @@ template <class Real>
 bool InteriorPoint<Real>::step() {
   Steps steps{};
   if (!find_step(steps)) return false;
-  const bool is_jammed = std::min(steps.primal, steps.dual) < shortest_fair_step &&
-                         measures_.value_error < 1e-5 * std::abs(measures_.dual_value);
-  if ((is_jammed || !(newton_error_ < largest_newton_error)) && newton_.escalate() &&
-      !find_step(steps)) {
-    return false;
+  const bool is_close = measures_.value_error < close_gap * std::abs(measures_.dual_value);
+  const bool is_jammed = is_close && std::min(steps.primal, steps.dual) < shortest_fair_step;
+  if (is_jammed || !(newton_error_ < largest_newton_error)) {
+    if (is_close && strategy_.hands_over) return false;
+    if (newton_.escalate() && !find_step(steps)) return false;
   }
   return advance(steps);
 }
@@ -165,13 +200,13 @@ bool InteriorPoint<Real>::find_step(Steps& steps) {
   steps = longest_steps(direction_, step_accuracy);
 
   for (int k = 0; k < extra_correctors_ && std::min(steps.primal, steps.dual) < 0.95; ++k) {
-    Iterate<Real> other = direction_;
+    if (other_direction_.primal.empty()) other_direction_ = direction_;
     newton_.set_second_order(direction_);
-    find_direction(target, 1, other);
-    const Steps longer = longest_steps(other, step_accuracy);
+    find_direction(target, 1, other_direction_);
+    const Steps longer = longest_steps(other_direction_, step_accuracy);
     if (longer.primal * longer.dual < 1.02 * steps.primal * steps.dual) break;
     steps = longer;
-    std::swap(direction_, other);
+    std::swap(direction_, other_direction_);
   }
   return true;
 }
@@ -195,6 +230,24 @@ void InteriorPoint<Real>::find_direction(const Target& target, double accuracy,
 }
 
 template <class Real>
+template <class Visit>
+typename InteriorPoint<Real>::Steps InteriorPoint<Real>::least_on_each_side(
+    const Visit& visit) const {
+  constexpr int smallest_threaded_degree = 60;
+  const SingleThreaded threads(structure_.degree < smallest_threaded_degree || point_.x.empty());
+  const int length = structure_.blocks_per_task;
+  const int ranges = std::max(1, (count(point_.x) + length - 1) / length);
+  std::array<std::array<double, most_ranges>, 2> values;
+  for_ranges(2 * ranges, 1, [&](int task, int /*end*/, int /*worker*/) {
+    const int first = task / 2 * length;
+    values[task % 2][task / 2] =
+        visit(task % 2 == 0, first, std::min(count(point_.x), first + length));
+  });
+  return {*std::min_element(values[0].begin(), values[0].begin() + ranges),
+          *std::min_element(values[1].begin(), values[1].begin() + ranges)};
+}
+
+template <class Real>
 typename InteriorPoint<Real>::Steps InteriorPoint<Real>::longest_steps(
     const Iterate<Real>& direction, double accuracy) const {
   Steps steps{step_cap, step_cap};
@@ -208,18 +261,13 @@ typename InteriorPoint<Real>::Steps InteriorPoint<Real>::longest_steps(
   }
   limit(steps.primal, point_.tau, direction.tau);
   limit(steps.dual, point_.kappa, direction.kappa);
-  const auto limit_by_blocks = [&](double& step, const auto& factors, const auto& changes) {
-    for (int b = 0; b < count(factors); ++b) {
-      step = step_to_boundary(factors[b], changes[b], step, accuracy);
-    }
-  };
-#pragma omp parallel sections if (structure_.degree > 60 && !structure_.blocks.empty())
-  {
-#pragma omp section
-    limit_by_blocks(steps.primal, factors_.x, direction.x);
-#pragma omp section
-    limit_by_blocks(steps.dual, factors_.z, direction.z);
-  }
+  if (strategy_.embedded) steps.primal = steps.dual = std::min(steps.primal, steps.dual);
+  steps = least_on_each_side([&](bool is_primal, int first, int end) {
+    return is_primal ? step_to_boundary(point_.x, factors_.x, direction.x, first, end, steps.primal,
+                                        accuracy)
+                     : step_to_boundary(point_.z, factors_.z, direction.z, first, end, steps.dual,
+                                        accuracy);
+  });
   if (strategy_.embedded) steps.primal = steps.dual = std::min(steps.primal, steps.dual);
   return steps;
 }
@@ -258,23 +306,15 @@ bool InteriorPoint<Real>::advance(Steps steps) {
 
 template <class Real>
 bool InteriorPoint<Real>::factor_blocks() {
-  const auto factor_all = [](const auto& blocks, auto& factors) {
-    for (int b = 0; b < count(blocks); ++b) {
-      factors[b] = blocks[b];
-      if (!Dense<Real>::cholesky(factors[b])) return false;
+  const Steps successes = least_on_each_side([&](bool is_primal, int first, int end) {
+    for (int b = first; b < end; ++b) {
+      Matrix<Real>& factor = (is_primal ? factors_.x : factors_.z)[b];
+      factor = (is_primal ? point_.x : point_.z)[b];
+      if (!Dense<Real>::cholesky(factor)) return 0;
     }
-    return true;
-  };
-  bool is_x_definite = false;
-  bool is_z_definite = false;
-#pragma omp parallel sections if (structure_.degree > 60 && !structure_.blocks.empty())
-  {
-#pragma omp section
-    is_x_definite = factor_all(point_.x, factors_.x);
-#pragma omp section
-    is_z_definite = factor_all(point_.z, factors_.z);
-  }
-  return is_x_definite && is_z_definite;
+    return 1;
+  });
+  return successes.primal > 0 && successes.dual > 0;
 }
 
 template <class Real>
@@ -282,34 +322,37 @@ void InteriorPoint<Real>::measure() {
   const int m = structure_.row_count;
   primal_objective_ = map_.apply(point_, residuals_.nodes);
   dual_objective_ = 0;
-  Real primal_effect = 0;
-  Real dual_effect = 0;
-  double primal_residual = 0;
-  double dual_residual = 0;
-  for (int node = 0; node < structure_.node_count(); ++node) {
-    Real& residual = residuals_.nodes[node];
-    residual = point_.tau * structure_.data[node] - residual;
-    if (node < m) {
-      dual_objective_ += point_.dual[node] * structure_.data[node];
-      primal_effect += residual * point_.dual[node];
-      primal_residual = std::max(primal_residual, std::abs(rounded(residual)));
-    } else {
-      dual_effect += residual * point_.primal[node];
-      dual_residual = std::max(dual_residual, std::abs(rounded(residual)));
-    }
-  }
-  for (int b = 0; b < count(point_.x); ++b) {
+  Tally<Real> tally = structure_.sum_over_blocks([&](int b) {
     Matrix<Real>& residual = residuals_.blocks[b];
     map_.slack(b, point_.tau, point_.dual, residual);
     add_scaled(Real(-1), point_.z[b].entries(), residual.entries());
-    dual_effect += dot(residual.entries(), point_.x[b].entries());
-    dual_residual = std::max(dual_residual, largest_magnitude(residual.entries()));
-  }
-  complementarity_ = pairing(point_, point_);
+    return Tally<Real>{.dual_effect = dot(residual.entries(), point_.x[b].entries()),
+                       .complementarity = dot(point_.x[b].entries(), point_.z[b].entries()),
+                       .dual_residual = largest_magnitude(residual.entries()),
+                       .primal_size = largest_diagonal(point_.x[b]),
+                       .dual_size = largest_diagonal(point_.z[b])};
+  });
+  dispatch([&](auto) {
+    for (int node = 0; node < structure_.node_count(); ++node) {
+      Real& residual = residuals_.nodes[node];
+      residual = point_.tau * structure_.data[node] - residual;
+      double& largest = node < m ? tally.primal_residual : tally.dual_residual;
+      largest = std::max(largest, std::abs(rounded(residual)));
+      if (node < m) dual_objective_ += point_.dual[node] * structure_.data[node];
+    }
+  });
+  const Real* const residuals = residuals_.nodes.data();
+  tally +=
+      {.primal_effect = dot(m, residuals, point_.dual.data()),
+       .dual_effect = dot(structure_.node_count() - m, residuals + m, point_.primal.data() + m),
+       .complementarity = dot(point_.primal, point_.dual) + point_.tau * point_.kappa,
+       .primal_size = largest_magnitude(point_.primal),
+       .dual_size = largest_magnitude(point_.dual)};
+  const auto [primal_effect, dual_effect, complementarity, primal_residual, dual_residual,
+              primal_size, dual_size] = tally;
+  complementarity_ = complementarity;
 
   const double tau = rounded(point_.tau);
-  const double primal_size = std::max(largest_diagonal(point_.x), largest_magnitude(point_.primal));
-  const double dual_size = std::max(largest_diagonal(point_.z), largest_magnitude(point_.dual));
   const auto ray_error = [](double residual, double size, double objective) {
     return objective > 0 ? (residual + rounding_unit<Real> * size) / objective
                          : std::numeric_limits<double>::infinity();
@@ -330,10 +373,14 @@ void InteriorPoint<Real>::measure() {
       .primal_size = primal_size / tau,
       .dual_size = dual_size / tau,
       .step = measures_.step};
+  reported_ = structure_.duality ? mirrored(measures_) : measures_;
 }
 
 template <class Real>
 Point InteriorPoint<Real>::point(Claim claim) const {
+  if (structure_.duality && claim != Claim::solution) {
+    claim = claim == Claim::farkas_ray ? Claim::improving_ray : Claim::farkas_ray;
+  }
   Real primal = 1 / point_.tau;
   Real dual = primal;
   if (claim != Claim::solution) {
@@ -342,10 +389,14 @@ Point InteriorPoint<Real>::point(Claim claim) const {
   }
   Point result;
   result.weight = claim == Claim::solution ? 1 : 0;
-  for (int b = 0; b < count(point_.x); ++b) {
-    result.blocks.push_back(rounded_multiple(point_.x[b], primal));
-    result.block_slacks.push_back(rounded_multiple(point_.z[b], dual));
-  }
+  result.blocks.resize(point_.x.size());
+  result.block_slacks.resize(point_.x.size());
+  for_ranges(count(point_.x), blocks_in_pass, [&](int first, int end, int /*worker*/) {
+    for (int b = first; b < end; ++b) {
+      result.blocks[b] = rounded_multiple(point_.x[b], primal);
+      result.block_slacks[b] = rounded_multiple(point_.z[b], dual);
+    }
+  });
   for (int node = 0; node < structure_.node_count(); ++node) {
     if (node < structure_.row_count) {
       result.multipliers.push_back(rounded(point_.dual[node] * dual));
@@ -353,6 +404,7 @@ Point InteriorPoint<Real>::point(Claim claim) const {
       result.variables.push_back(rounded(point_.primal[node] * primal));
     }
   }
+  if (structure_.duality) return structure_.duality->from_dual(std::move(result));
   return result;
 }
 

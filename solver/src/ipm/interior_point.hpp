@@ -38,7 +38,7 @@ class InteriorPoint {
   bool step();
   /// Moves towards the central path, at the same level of all errors.
   bool center();
-  [[nodiscard]] const Measures& measures() const { return measures_; }
+  [[nodiscard]] const Measures& measures() const { return reported_; }
   /// A ray is scaled to a unit objective.
   [[nodiscard]] Point point(Claim claim) const;
   [[nodiscard]] const Iterate<Real>& iterate() const { return point_; }
@@ -61,6 +61,10 @@ class InteriorPoint {
   /// Takes most of these steps to the boundary, and at most a full step.
   bool advance(Steps steps);
   bool factor_blocks();
+  /// Calls visit(is_primal, first, end) for ranges of the blocks of X and of Z, on all threads, and
+  /// returns the least that it returned on each side.
+  template <class Visit>
+  Steps least_on_each_side(const Visit& visit) const;
 
   const Structure& structure_;
   Strategy strategy_;
@@ -70,9 +74,11 @@ class InteriorPoint {
   LinearMap<Real> map_;
   NewtonSystem<Real> newton_;
   Iterate<Real> direction_;
+  Iterate<Real> other_direction_;
   int extra_correctors_;
 
   Measures measures_;
+  Measures reported_;         // as of the caller's program, which differs in the dual form
   double newton_error_ = 0;   // the worst of this iteration, over what is harmless
   Real complementarity_ = 0;  // the sum of all complementary products, tau kappa included
   Real primal_objective_ = 0;

@@ -3,8 +3,12 @@
 #include <vector>
 
 #include "linalg/matrix.hpp"
+#include "linalg/threading.hpp"
 
 namespace tightbound::sdp::detail {
+
+/// Threads take this many blocks at a time, in a pass that only reads and adds.
+inline constexpr int blocks_in_pass = 256;
 
 /// A point of the homogeneous embedding, or a direction in it. The scalar parts are indexed by
 /// node: first the rows, with slack s and multiplier y, then the variables, with value u and
@@ -19,10 +23,12 @@ struct Iterate {
   Real kappa = 0;
 
   void add(Real primal_factor, Real dual_factor, const Iterate& other) {
-    for (std::size_t b = 0; b < x.size(); ++b) {
-      add_scaled(primal_factor, other.x[b].entries(), x[b].entries());
-      add_scaled(dual_factor, other.z[b].entries(), z[b].entries());
-    }
+    for_ranges(count(x), blocks_in_pass, [&](int first, int end, int /*worker*/) {
+      for (int b = first; b < end; ++b) {
+        add_scaled(primal_factor, other.x[b].entries(), x[b].entries());
+        add_scaled(dual_factor, other.z[b].entries(), z[b].entries());
+      }
+    });
     add_scaled(primal_factor, other.primal, primal);
     add_scaled(dual_factor, other.dual, dual);
     tau += primal_factor * other.tau;
@@ -31,12 +37,20 @@ struct Iterate {
   void add(Real factor, const Iterate& other) { add(factor, factor, other); }
 };
 
+/// The sum of the inner products of two lists of blocks.
+template <class Real>
+Real block_pairing(const std::vector<Matrix<Real>>& x, const std::vector<Matrix<Real>>& z) {
+  return reduce_ranges(count(x), blocks_in_pass, [&](int first, int end) {
+    Real sum = 0;
+    for (int b = first; b < end; ++b) sum += dot(x[b].entries(), z[b].entries());
+    return sum;
+  });
+}
+
 /// The sum of the complementary products of one's primal side with the other's dual side.
 template <class Real>
 Real pairing(const Iterate<Real>& primal, const Iterate<Real>& dual) {
-  Real sum = dot(primal.primal, dual.dual) + primal.tau * dual.kappa;
-  for (int b = 0; b < count(primal.x); ++b) sum += dot(primal.x[b].entries(), dual.z[b].entries());
-  return sum;
+  return dot(primal.primal, dual.dual) + primal.tau * dual.kappa + block_pairing(primal.x, dual.z);
 }
 
 /// The residuals of an iterate: b tau - A x + s on rows, and C tau - A'y - Z on the rest.

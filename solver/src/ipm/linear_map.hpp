@@ -13,7 +13,11 @@ class LinearMap {
  public:
   explicit LinearMap(const Structure& structure) : structure_(structure) {
     blocks_.reserve(structure.blocks.size());
-    for (const BlockRows& rows : structure.blocks) blocks_.emplace_back(rows);
+    for (const BlockRows& rows : structure.blocks) {
+      blocks_.emplace_back(rows);
+      rows_.append(rows.rows);
+    }
+    shares_.resize(rows_.entry_count());
   }
 
   [[nodiscard]] const BlockOperator<Real>& block(int b) const { return blocks_[b]; }
@@ -22,20 +26,26 @@ class LinearMap {
   Real apply(const Iterate<Real>& point, std::vector<Real>& nodes) {
     const int m = structure_.row_count;
     nodes = point.dual;
-    for (int i = 0; i < m; ++i) {
-      nodes[i] = sparse_dot(structure_.linear_rows[i], point.primal.data() + m) - point.primal[i];
-      add_sparse(point.dual[i], structure_.linear_rows[i], nodes.data() + m);
-    }
-    Real objective = apply_blocks(point.x, nodes);
-    for (int j = m; j < count(nodes); ++j) objective += point.primal[j] * structure_.data[j];
-    return objective;
+    Real objective = 0;
+    dispatch([&](auto) {
+      for (int i = 0; i < m; ++i) {
+        nodes[i] = sparse_dot(structure_.linear_rows[i], point.primal.data() + m) - point.primal[i];
+        add_sparse(point.dual[i], structure_.linear_rows[i], nodes.data() + m);
+      }
+      for (int j = m; j < count(nodes); ++j) objective += point.primal[j] * structure_.data[j];
+    });
+    return objective + apply_blocks(point.x, nodes);
   }
 
   /// Adds the blocks' share of A x to the rows of `nodes`, and returns their share of the
   /// objective.
   Real apply_blocks(const std::vector<Matrix<Real>>& x, std::vector<Real>& nodes) {
-    Real objective = 0;
-    for (int b = 0; b < count(blocks_); ++b) objective += blocks_[b].apply(x[b], nodes);
+    const Real objective = structure_.sum_over_blocks(
+        [&](int b) { return blocks_[b].evaluate(x[b], shares_.data() + rows_.start(b)); });
+    const Real* share = shares_.data();
+    for (int b = 0; b < count(blocks_); ++b) {
+      for (const int row : rows_[b]) nodes[row] += *share++;
+    }
     return objective;
   }
 
@@ -46,6 +56,8 @@ class LinearMap {
  private:
   const Structure& structure_;
   std::vector<BlockOperator<Real>> blocks_;
+  IndexLines rows_;           // of each block
+  std::vector<Real> shares_;  // in those rows
 };
 
 }  // namespace tightbound::sdp::detail

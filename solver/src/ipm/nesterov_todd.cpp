@@ -2,7 +2,7 @@
 // by ~, the condition is dX~ + dZ~ = center / lambda - shrink lambda - second order.
 
 #include "ipm/scaling.hpp"
-#include "linalg/dense.hpp"
+#include "linalg/lane_dense.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
@@ -12,55 +12,63 @@ using Blas = Dense<double>;
 class NesterovTodd final : public Scaling<double> {
  public:
   NesterovTodd(const BlockOperator<double>& block, BlockState<double> state)
-      : block_(block), state_(state), size_(block.rows().size) {}
+      : block_(block), state_(state), size_(block.rows().size), lambda_(size_) {
+    for (Matrix<double>* matrix :
+         {&r_, &r_dual_, &scaled_residual_, &second_order_, &scaled_, &work_}) {
+      matrix->reshape(size_, size_);
+    }
+  }
 
   /// With Lz' Lx = U lambda V', R = Lx V lambda^-1/2. Near the central path the lambdas are close
   /// to one another, so taking V from the squared matrix loses nothing.
   bool update() override {
-    Matrix<double> x_factor(size_, size_);
-    for (int j = 0; j < size_; ++j) {
-      std::copy_n(&state_.x_factor(j, j), size_ - j, &x_factor(j, j));
-    }
-    work_ = x_factor;
+    work_ = state_.x_factor;
+    for (int j = 0; j < size_; ++j) std::fill_n(work_.column(j), j, 0.0);
     Blas::multiply_left_transposed(state_.z_factor, work_);
-    gram_matrix(work_, Op::transposed, scaled_);
-    lambda_ = eigen_decompose(scaled_);
-    if (lambda_.empty() || !(lambda_.front() > 0)) return false;
-    r_.reshape(size_, size_);
-    Blas::multiply(1, x_factor, Op::plain, scaled_, Op::plain, 0, r_);
-    r_dual_.reshape(size_, size_);
+    if (size_ <= lane_count) {
+      small_singular_vectors(work_, scaled_, lambda_.data());
+    } else {
+      gram_matrix(work_, Op::transposed, scaled_);
+      lambda_ = eigen_decompose(scaled_);
+    }
+    if (lambda_.empty() || !std::ranges::all_of(lambda_, [](double x) { return x > 0; })) {
+      return false;
+    }
+    r_ = scaled_;
+    Blas::multiply_left(state_.x_factor, r_);
     Blas::multiply(1, work_, Op::plain, scaled_, Op::plain, 0, r_dual_);
     Blas::multiply_left(state_.z_factor, r_dual_);
     for (int j = 0; j < size_; ++j) {
       lambda_[j] = std::sqrt(lambda_[j]);
-      const double root = std::sqrt(lambda_[j]);
+      const double factor = inverse_root(lambda_[j]);
+      const double dual_factor = factor / lambda_[j];
       for (int i = 0; i < size_; ++i) {
-        r_(i, j) /= root;
-        r_dual_(i, j) /= root * lambda_[j];
+        r_(i, j) *= factor;
+        r_dual_(i, j) *= dual_factor;
       }
     }
     congruence(r_, Op::transposed, state_.dual_residual, scaled_residual_);
     return true;
   }
 
-  void add_schur(SchurWorkspace<double>& work, const SchurTarget<double>& target) override {
+  void add_schur(const SchurTarget<double>& target) override {
+    SchurScratch<double>& work = target.scratch.front();
     scale_vectors(work.scaled_vectors);
     gram_matrix(work.scaled_vectors, Op::transposed, work.p);
     add_schur_complement(block_.rows(), work.p, work.p, target);
   }
 
-  void set_root(SchurWorkspace<double>& work, const std::vector<int>& place,
-                View<double> root) override {
-    scale_vectors(work.scaled_vectors);
-    set_schur_root(block_.rows(), work.scaled_vectors, place, root);
+  void set_root(const std::vector<int>& place, View<double> root) override {
+    Matrix<double> scaled_vectors;
+    scale_vectors(scaled_vectors);
+    set_schur_root(block_.rows(), scaled_vectors, place, root);
   }
 
   void set_second_order(const Matrix<double>& dx, const Matrix<double>& dz) override {
-    Matrix<double> scaled_dx;
-    congruence(r_dual_, Op::transposed, dx, scaled_dx);
+    congruence(r_dual_, Op::transposed, dx, second_order_);
     congruence(r_, Op::transposed, dz, scaled_);
-    second_order_.reshape(size_, size_);
-    Blas::multiply(2, scaled_dx, Op::plain, scaled_, Op::plain, 0, second_order_);
+    Blas::multiply(2, second_order_, Op::plain, scaled_, Op::plain, 0, work_);
+    std::swap(second_order_, work_);
     symmetrize(second_order_);
     for (int j = 0; j < size_; ++j) {
       for (int i = 0; i < size_; ++i) second_order_(i, j) /= lambda_[i] + lambda_[j];
@@ -91,6 +99,12 @@ class NesterovTodd final : public Scaling<double> {
   /// out = op(r) a op(r)'. With T the lower triangle of a, its diagonal halved, that is twice the
   /// symmetric part of op(r) T op(r)', and the triangular product costs half.
   void congruence(const Matrix<double>& r, Op op, const Matrix<double>& a, Matrix<double>& out) {
+    if (size_ <= lane_count) {  // too small for the triangle to gain
+      Blas::multiply(1, r, op, a, Op::plain, 0, work_);
+      Blas::multiply(1, work_, Op::plain, r, op == Op::plain ? Op::transposed : Op::plain, 0, out);
+      symmetrize(out);
+      return;
+    }
     out = a;
     for (int j = 0; j < size_; ++j) out(j, j) /= 2;
     work_ = r;

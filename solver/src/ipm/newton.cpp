@@ -2,8 +2,6 @@
 
 #include <type_traits>
 
-#include "runtime/runtime.hpp"
-
 namespace tightbound::sdp::detail {
 
 template <class Real>
@@ -17,7 +15,7 @@ NewtonSystem<Real>::NewtonSystem(const Structure& structure, LinearMap<Real>& ma
       factors_(factors),
       residuals_(residuals),
       strategy_(strategy),
-      reduced_(structure.layout),
+      reduced_(structure.layout, structure.blocks),
       diagonal_(structure.node_count(), Real(0)),
       second_order_(structure.node_count(), Real(0)) {
   make_scalings();
@@ -51,28 +49,24 @@ bool NewtonSystem<Real>::escalate() {
 
 template <class Real>
 bool NewtonSystem<Real>::factor() {
-  std::vector<int> is_updated(scalings_.size());
-  structure_.for_blocks([&](int b) { is_updated[b] = scalings_[b]->update() ? 1 : 0; });
-  if (std::count(is_updated.begin(), is_updated.end(), 0) > 0) return false;
-  const View<Real> schur = reduced_.begin_assembly();
-  scratch_.resize(thread_count());
-  for (const auto& scaling : scalings_) {
-    scaling->add_schur(workspace_, {schur, reduced_.places().data(), scratch_});
+  if (structure_.sum_over_blocks([&](int b) { return scalings_[b]->update() ? 0 : 1; }) > 0) {
+    return false;
   }
-  for (int node = 0; node < structure_.node_count(); ++node) {
-    if (structure_.is_conic[node] == 0) continue;
+  reduced_.assemble(
+      [&](int b, const SchurTarget<Real>& target) { scalings_[b]->add_schur(target); });
+  structure_.for_nodes([&](int node) {
+    if (structure_.is_conic[node] == 0) return;
     diagonal_[node] = node < structure_.row_count ? point_.primal[node] / point_.dual[node]
                                                   : point_.dual[node] / point_.primal[node];
-  }
+  });
   Matrix<double> root;
   if (uses_qr_) {
-    root.reset(static_cast<int>(structure_.root_rows()), schur.rows);
+    root.reset(static_cast<int>(structure_.root_rows()), structure_.layout.dense_rows);
     int end = root.rows();
     for (int b = 0; b < count(scalings_); ++b) {
       const int height = structure_.blocks[b].size * (structure_.blocks[b].size + 1) / 2;
       end -= height;
-      scalings_[b]->set_root(workspace_, reduced_.places(),
-                             root.view().part(end, 0, height, schur.rows));
+      scalings_[b]->set_root(reduced_.places(), root.view().part(end, 0, height, root.columns()));
     }
   }
   reduced_.factor(diagonal_, uses_qr_ ? &root : nullptr);
@@ -92,14 +86,13 @@ void NewtonSystem<Real>::find_tau_direction() {
   }
   tau_rhs_.assign(structure_.data.begin(), structure_.data.end());
   scale(point_.tau, tau_rhs_);
-  const std::vector<Real> no_multipliers(structure_.row_count, Real(0));
   structure_.for_blocks([&](int b) {
-    map_.slack(b, -point_.tau, no_multipliers, tau_direction_.z[b]);
+    map_.slack(b, -point_.tau, {}, tau_direction_.z[b]);
     scalings_[b]->complete({}, tau_direction_.z[b], tau_direction_.x[b]);
   });
-  std::vector<Real> rhs = tau_rhs_;
-  map_.apply_blocks(tau_direction_.x, rhs);
-  solve_once({}, point_.tau, rhs, tau_direction_);
+  rhs_ = tau_rhs_;
+  map_.apply_blocks(tau_direction_.x, rhs_);
+  solve_once({}, point_.tau, rhs_, tau_direction_);
   gap_pivot_ = point_.kappa + gap_effect(tau_direction_);
 }
 
@@ -107,9 +100,8 @@ template <class Real>
 void NewtonSystem<Real>::set_second_order(const Iterate<Real>& direction) {
   structure_.for_blocks(
       [&](int b) { scalings_[b]->set_second_order(direction.x[b], direction.z[b]); });
-  for (int node = 0; node < structure_.node_count(); ++node) {
-    second_order_[node] = direction.primal[node] * direction.dual[node];
-  }
+  structure_.for_nodes(
+      [&](int node) { second_order_[node] = direction.primal[node] * direction.dual[node]; });
   if (!strategy_.embedded) return;
   second_order_sum_ = pairing(direction, direction);
   second_order_tau_ = direction.tau * direction.kappa;
@@ -150,17 +142,13 @@ template <class Real>
 Real NewtonSystem<Real>::gap_effect(const Iterate<Real>& direction) {
   const int m = structure_.row_count;
   if (is_near_ray_) {
-    std::vector<Real> unused;
     return dot(m, tau_rhs_.data(), direction.dual.data()) / point_.tau -
-           map_.apply(direction, unused);
+           map_.apply(direction, rhs_);
   }
   const Real* const nodes = residuals_.nodes.data();
-  Real work = dot(m, nodes, direction.dual.data()) -
-              dot(structure_.node_count() - m, nodes + m, direction.primal.data() + m);
-  for (int b = 0; b < count(direction.x); ++b) {
-    work -= dot(residuals_.blocks[b].entries(), direction.x[b].entries());
-  }
-  return work;
+  return dot(m, nodes, direction.dual.data()) -
+         dot(structure_.node_count() - m, nodes + m, direction.primal.data() + m) -
+         block_pairing(residuals_.blocks, direction.x);
 }
 
 template <class Real>
@@ -172,12 +160,11 @@ void NewtonSystem<Real>::apply(const Iterate<Real>& direction, std::vector<Real>
 template <class Real>
 void NewtonSystem<Real>::solve_unrefined(const Target& target, Iterate<Real>& direction) {
   structure_.for_blocks([&](int b) { scalings_[b]->predict(target, direction.x[b]); });
-  std::vector<Real> rhs(structure_.node_count(), Real(0));
-  map_.apply_blocks(direction.x, rhs);
-  for (int node = 0; node < count(rhs); ++node) {
-    rhs[node] = residuals_.nodes[node] * target.feasibility - rhs[node];
-  }
-  solve_once(target, 0, rhs, direction);
+  rhs_.assign(structure_.node_count(), Real(0));
+  map_.apply_blocks(direction.x, rhs_);
+  structure_.for_nodes(
+      [&](int node) { rhs_[node] = residuals_.nodes[node] * target.feasibility - rhs_[node]; });
+  solve_once(target, 0, rhs_, direction);
 }
 
 template <class Real>
@@ -191,7 +178,7 @@ void NewtonSystem<Real>::solve_once(const Target& target, Real cost_weight, std:
   const auto partner = [m](auto& point, int node) -> auto& {
     return node < m ? point.primal[node] : point.dual[node];
   };
-  for (int node = 0; node < count(rhs); ++node) {
+  structure_.for_nodes([&](int node) {
     Real change = 0;
     if (structure_.is_conic[node] != 0) {
       const Real aim = target.second_order ? target.center - second_order_[node] : target.center;
@@ -199,12 +186,12 @@ void NewtonSystem<Real>::solve_once(const Target& target, Real cost_weight, std:
     }
     partner(direction, node) = change;
     rhs[node] += node < m ? change : -change;
-  }
+  });
   reduced_.solve(rhs);
-  for (int node = 0; node < count(rhs); ++node) {
+  structure_.for_nodes([&](int node) {
     held(direction, node) = rhs[node];
     partner(direction, node) -= diagonal_[node] * rhs[node];
-  }
+  });
   structure_.for_blocks([&](int b) {
     map_.slack(b, cost_weight, direction.dual, direction.z[b]);
     if (target.feasibility != 0) {
@@ -223,49 +210,49 @@ void NewtonSystem<Real>::solve_once(const Target& target, Real cost_weight, std:
 template <class Real>
 double NewtonSystem<Real>::refine(const Target& target, double row_error, double variable_error,
                                   Iterate<Real>& direction) {
+  // A correction with next to no effect lies in the null space, and cannot help.
+  constexpr double longest_correction = 1e4;
+  constexpr double weak_gain = 0.8;  // in the squared error
   const int max_corrections = is_escalated_ && !uses_qr_ ? 20 : 8;
   const int m = structure_.row_count;
   const auto weigh = [&](std::vector<Real>& nodes, bool inverse) {
-    for (int node = 0; node < count(nodes); ++node) {
-      const double size = node < m ? row_error : variable_error;
-      nodes[node] = inverse ? nodes[node] * size : nodes[node] / size;
-    }
+    const double row_weight = inverse ? row_error : 1 / row_error;
+    const double variable_weight = inverse ? variable_error : 1 / variable_error;
+    structure_.for_nodes(
+        [&](int node) { nodes[node] = nodes[node] * (node < m ? row_weight : variable_weight); });
   };
-  std::vector<Real> error;
-  apply(direction, error);
-  for (int node = 0; node < count(error); ++node) {
-    error[node] = residuals_.nodes[node] * target.feasibility - error[node];
-  }
-  weigh(error, false);
+  apply(direction, error_);
+  structure_.for_nodes(
+      [&](int node) { error_[node] = residuals_.nodes[node] * target.feasibility - error_[node]; });
+  weigh(error_, false);
 
-  std::vector<Iterate<Real>> corrections;
-  std::vector<std::vector<Real>> effects;
-  int weak_gains = 0;
-  while (largest_magnitude(error) > 1 && count(effects) < max_corrections &&
-         weak_gains < max_corrections / 3) {
-    std::vector<Real> effect = error;
+  for (int made = 0, weak_gains = 0;
+       largest_magnitude(error_) > 1 && made < max_corrections && weak_gains < max_corrections / 3;
+       ++made) {
+    if (made == count(corrections_)) {
+      corrections_.push_back(direction);
+      effects_.emplace_back();
+    }
+    Iterate<Real>& correction = corrections_[made];
+    std::vector<Real>& effect = effects_[made] = error_;
     weigh(effect, true);
-    Iterate<Real> correction = direction;
     solve_once({}, 0, effect, correction);
     if (strategy_.embedded) balance_gap(0, correction);
     apply(correction, effect);
     weigh(effect, false);
-    for (int k = 0; k < count(effects); ++k) {
-      const Real overlap = dot(effect, effects[k]) / dot(effects[k], effects[k]);
-      add_scaled(-overlap, effects[k], effect);
-      correction.add(-overlap, corrections[k]);
+    for (int k = 0; k < made; ++k) {
+      const Real overlap = dot(effect, effects_[k]) / dot(effects_[k], effects_[k]);
+      add_scaled(-overlap, effects_[k], effect);
+      correction.add(-overlap, corrections_[k]);
     }
-    const Real length = dot(effect, error) / dot(effect, effect);
-    // A correction with next to no effect lies in the null space, and cannot help.
-    if (!(std::abs(rounded(length)) < 1e4)) break;
-    const double before = rounded(dot(error, error));
+    const Real length = dot(effect, error_) / dot(effect, effect);
+    if (!(std::abs(rounded(length)) < longest_correction)) break;
+    const double before = rounded(dot(error_, error_));
     direction.add(length, correction);
-    add_scaled(-length, effect, error);
-    weak_gains = rounded(dot(error, error)) > 0.8 * before ? weak_gains + 1 : 0;
-    corrections.push_back(std::move(correction));
-    effects.push_back(std::move(effect));
+    add_scaled(-length, effect, error_);
+    weak_gains = rounded(dot(error_, error_)) > weak_gain * before ? weak_gains + 1 : 0;
   }
-  return largest_magnitude(error);
+  return largest_magnitude(error_);
 }
 
 template class NewtonSystem<double>;

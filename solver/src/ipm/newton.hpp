@@ -30,6 +30,8 @@ struct Strategy {
   bool embedded = true;
   /// Whether QR may replace Cholesky once refinement stops converging.
   bool may_use_qr = false;
+  /// Whether a run that is nearly done ends at that point instead, for double-double to go on.
+  bool hands_over = false;
 };
 
 /// The Cholesky factors of an iterate's blocks.
@@ -81,11 +83,14 @@ class NewtonSystem {
   bool is_escalated_ = false;
   bool uses_qr_ = false;
   std::vector<std::unique_ptr<Scaling<Real>>> scalings_;
-  SchurWorkspace<Real> workspace_;
-  std::vector<SchurScratch<Real>> scratch_;
   ReducedSystem<Real> reduced_;
   std::vector<Real> diagonal_;
   std::vector<Real> second_order_;
+  // Kept so that an iteration allocates nothing.
+  std::vector<Real> rhs_;
+  std::vector<Real> error_;
+  std::vector<Iterate<Real>> corrections_;
+  std::vector<std::vector<Real>> effects_;
   // For the embedding.
   Iterate<Real> tau_direction_;
   std::vector<Real> tau_rhs_;  // by node

@@ -23,14 +23,6 @@ struct BlockState {
   const Matrix<Real>& dual_residual;
 };
 
-/// V'PV and V'QV of one factored block at a time.
-template <class Real>
-struct SchurWorkspace {
-  Matrix<Real> scaled_vectors;
-  Matrix<Real> p;
-  Matrix<Real> q;
-};
-
 /// The linearised complementarity condition of one PSD block.
 template <class Real>
 class Scaling {
@@ -42,10 +34,9 @@ class Scaling {
 
   /// Follows the state to a new iterate; false if that is numerically impossible.
   virtual bool update() = 0;
-  virtual void add_schur(SchurWorkspace<Real>& work, const SchurTarget<Real>& target) = 0;
+  virtual void add_schur(const SchurTarget<Real>& target) = 0;
   /// As set_schur_root(). Only a scaling with P = Q has a root.
-  virtual void set_root(SchurWorkspace<Real>& /*work*/, const std::vector<int>& /*place*/,
-                        View<double> /*root*/) {}
+  virtual void set_root(const std::vector<int>& /*place*/, View<double> /*root*/) {}
   virtual void set_second_order(const Matrix<Real>& dx, const Matrix<Real>& dz) = 0;
   /// The dX for dy = 0. Only the entries that rows use need be right.
   virtual void predict(const Target& target, Matrix<Real>& dx) = 0;

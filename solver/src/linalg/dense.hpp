@@ -1,6 +1,6 @@
 #pragma once
 
-// Dense kernels: BLAS and LAPACK for doubles, plain loops for double-doubles. A triangular matrix L
+// Dense kernels: BLAS and LAPACK for doubles, lane_dense.hpp for the rest. A triangular matrix L
 // is lower triangular, and its other triangle is not read. Large ones use the job's threads, and
 // poll.
 
@@ -42,11 +42,16 @@ struct Dense {
 
  private:
   static void substitute(In l, Op op, Real* x) {
+    constexpr int short_column = 8;
     const int n = l.rows;
     if (op == Op::plain) {
       for (int j = 0; j < n; ++j) {
         x[j] /= l(j, j);
-        add_scaled(n - j - 1, -x[j], l.column(j) + j + 1, x + j + 1);
+        if (n - j > short_column) {
+          add_scaled(n - j - 1, -x[j], l.column(j) + j + 1, x + j + 1);
+        } else {
+          for (int i = j + 1; i < n; ++i) x[i] -= x[j] * l(i, j);
+        }
       }
       return;
     }

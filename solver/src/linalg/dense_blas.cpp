@@ -6,7 +6,7 @@
 
 #include <limits>
 
-#include "linalg/dense.hpp"
+#include "linalg/lane_dense.hpp"
 #include "linalg/tiles.hpp"
 #include "runtime/openblas.hpp"
 
@@ -15,6 +15,7 @@ namespace {
 
 using Operand = View<const double>;
 using Target = View<double>;
+using Small = LaneDense<double>;
 
 /// Below this order a call into OpenBLAS costs more than the arithmetic.
 constexpr int tiny_order = 24;
@@ -102,6 +103,8 @@ template <>
 void Dense<double>::multiply(double alpha, In a, Op op_a, In b, Op op_b, double beta, Out c) {
   const double flops_per_term = 2.0 * c.rows * c.columns;
   const int depth = op_a == Op::plain ? a.columns : a.rows;
+  if (is_small_product(c.rows, c.columns, depth))
+    return Small::multiply(alpha, a, op_a, b, op_b, beta, c);
   if (flops_per_term * depth < 2 * least_task_flops) {
     multiply_tile(alpha, a, op_a, b, op_b, beta, c);
     return;
@@ -125,6 +128,7 @@ template <>
 void Dense<double>::rank_update(double alpha, In a, Op op, double beta, Out c) {
   const int n = c.rows;
   const int depth = op == Op::plain ? a.columns : a.rows;
+  if (is_small_product(n, n, depth)) return Small::rank_update(alpha, a, op, beta, c);
   for_slices(depth, 1.0 * n * n, beta, [&](int first, int length, double kept) {
     const int strips = task_count(1.0 * n * n * length);
     // Strips of columns, with equal shares of the triangle.
@@ -198,6 +202,7 @@ bool square_triangle(Target l) {
 
 template <>
 void Dense<double>::solve_right_transposed(In l, Out b) {
+  if (is_small_product(b.rows, l.rows, l.rows)) return Small::solve_right_transposed(l, b);
   for_pieces(b.rows, 1.0 * l.rows * l.rows * b.rows, [&](int first, int length) {
     solve_right_by_halves(l, b.part(first, 0, length, b.columns));
   });
@@ -205,16 +210,20 @@ void Dense<double>::solve_right_transposed(In l, Out b) {
 
 template <>
 void Dense<double>::solve_left(In l, Out b) {
+  if (is_small_product(b.columns, l.rows, l.rows)) return Small::solve_left(l, b);
   apply_triangle(cblas_dtrsm, CblasLeft, 1, l, Op::plain, b);
 }
 
 template <>
 void Dense<double>::multiply_left(In l, Out b) {
+  if (is_small_product(l.rows, b.columns, l.rows)) return Small::multiply_left(l, Op::plain, b);
   apply_triangle(cblas_dtrmm, CblasLeft, 1, l, Op::plain, b);
 }
 
 template <>
 void Dense<double>::multiply_left_transposed(In l, Out b) {
+  if (is_small_product(l.rows, b.columns, l.rows))
+    return Small::multiply_left(l, Op::transposed, b);
   apply_triangle(cblas_dtrmm, CblasLeft, 1, l, Op::transposed, b);
 }
 
@@ -241,6 +250,7 @@ void Dense<double>::multiply_vector(In a, const double* x, double* y) {
 
 template <>
 bool Dense<double>::cholesky(Out a) {
+  if (a.rows <= small_order) return Small::cholesky(a);
   if (is_one_task(a.rows)) {
     // OpenBLAS lets NaN through; it reaches the last pivot.
     return in_place(LAPACKE_dpotrf_work, a) &&
@@ -255,6 +265,7 @@ bool Dense<double>::cholesky(Out a) {
 
 template <>
 void Dense<double>::invert_from_cholesky(Out l) {
+  if (l.rows <= small_order) return Small::invert_from_cholesky(l);
   if (invert_triangle(l) && square_triangle(l)) return;
   for (int j = 0; j < l.rows; ++j) l(j, j) = std::numeric_limits<double>::quiet_NaN();
 }

@@ -31,19 +31,26 @@ struct Strided {
   std::size_t column_step;
 };
 
-/// Calls job.strip<Width>(first) for strips that cover the rows, each in a dispatched kernel.
-template <class Job>
+/// Calls job.strip<Width>(first, height) in a kernel of fixed size. Doubles have one for each
+/// height. Double-doubles, whose arithmetic outweighs their padding, have a half and a whole one.
+template <class Real, int Width = lane_count, class Job>
+void run_strip(const Job& job, int first, int height) {
+  constexpr bool is_padded = Lanes<Real>::is_extended;
+  constexpr int narrower = Width - (is_padded ? lane_count / 2 : 1);
+  if constexpr (narrower > 0) {
+    if (height <= narrower) return run_strip<Real, narrower>(job, first, height);
+  }
+  dispatch([&](auto) { job.template strip<Width>(first, is_padded ? height : Width); });
+}
+
+template <class Real, class Job>
 void for_strips(const Job& job, int rows, double work) {
   const auto run = [&job, rows](int strip, int /*worker*/) {
-    const int first = strip * lane_count;
-    if (rows - first <= lane_count / 2) {
-      dispatch([&](auto) { job.template strip<lane_count / 2>(first); });
-    } else {
-      dispatch([&](auto) { job.template strip<lane_count>(first); });
-    }
+    run_strip<Real>(job, strip * lane_count, std::min(lane_count, rows - strip * lane_count));
   };
   const int strips = (rows + lane_count - 1) / lane_count;
   if (work >= smallest_threaded_work) {
+    poll_within_phase();
     parallel_for(strips, std::cref(run));
     return;
   }
@@ -62,11 +69,10 @@ struct StripProduct {
   View<Real> c;
   Triangle triangle;
 
-  void run() const { for_strips(*this, c.rows, 1.0 * c.rows * c.columns * a.columns); }
+  void run() const { for_strips<Real>(*this, c.rows, 1.0 * c.rows * c.columns * a.columns); }
 
   template <int Width>
-  TIGHTBOUND_INLINE void strip(int first) const {
-    const int height = std::min(Width, c.rows - first);
+  TIGHTBOUND_INLINE void strip(int first, int height) const {
     const int columns = triangle == Triangle::lower_of_c ? first + height : c.columns;
     std::array<Lanes<Real, Width>, strip_length> packed;
     for (int start = 0; start == 0 || start < a.columns; start += strip_length) {
@@ -107,11 +113,10 @@ struct StripSolve {
   View<const Real> l;
   Strided<Real> b;
 
-  void run() const { for_strips(*this, b.rows, 0.5 * b.rows * l.rows * l.rows); }
+  void run() const { for_strips<Real>(*this, b.rows, 0.5 * b.rows * l.rows * l.rows); }
 
   template <int Width>
-  TIGHTBOUND_INLINE void strip(int first) const {
-    const int height = std::min(Width, b.rows - first);
+  TIGHTBOUND_INLINE void strip(int first, int height) const {
     std::array<Lanes<Real, Width>, strip_length> solved;
     for (int j = 0; j < l.rows; ++j) {
       Lanes<Real, Width> sum;
@@ -217,13 +222,64 @@ bool LaneDense<Real>::cholesky(Out a) {
 template <class Real>
 void LaneDense<Real>::invert_from_cholesky(Out l) {
   const int n = l.rows;
-  std::array<Real, small_order * small_order> small{};
-  Matrix<Real> large;
-  if (n > small_order) large.reset(n, n);
-  const Out inverse_transposed = n > small_order ? large.view() : Out{small.data(), n, n, n};
+  const LocalMatrix<Real, small_order * small_order> inverse_transposed(n, n);
+  std::fill_n(inverse_transposed.data, static_cast<std::size_t>(n) * n, Real(0));
   for (int i = 0; i < n; ++i) inverse_transposed(i, i) = 1;
   solve_right_transposed(l, inverse_transposed);
   rank_update(1, inverse_transposed, Op::plain, 0, l);
+}
+
+/// One-sided Jacobi. The pairs of columns meet as in a tournament, so that consecutive rotations
+/// are independent and the processor overlaps them.
+void small_singular_vectors(View<const double> a, View<double> v, double* squares) {
+  constexpr int most_sweeps = 30;
+  constexpr double orthogonal_cosine = lane_count * rounding_unit<double>;
+  dispatch([&](auto) {
+    const int n = a.rows;
+    std::array<Lanes<double>, lane_count> columns;
+    std::array<Lanes<double>, lane_count> vectors;
+    const auto inner = [&](int p, int q) {
+      Lanes<double> x = columns[p];
+      x.scale(columns[q]);
+      return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+    };
+    for (int j = 0; j < n; ++j) {
+      columns[j].load(a.column(j), n);
+      vectors[j].fill([j](int lane) { return lane == j ? 1.0 : 0.0; });
+    }
+    const auto rotate = [&](int p, int q) {
+      const double product = inner(p, q);
+      const double size = squares[p] * squares[q];
+      if (!(product * product > orthogonal_cosine * orthogonal_cosine * size)) return false;
+      const double half_gap = (squares[q] - squares[p]) / 2;
+      const double root = std::sqrt(half_gap * half_gap + product * product);
+      const double tangent = product / (half_gap + std::copysign(root, half_gap));
+      const double cosine = inverse_root(1 + tangent * tangent);
+      for (auto* lanes : {columns.data(), vectors.data()}) {
+        const Lanes<double> first = lanes[p];
+        lanes[p].add_product(lanes[q], -tangent);
+        lanes[q].add_product(first, tangent);
+        lanes[p].scale(cosine);
+        lanes[q].scale(cosine);
+      }
+      squares[p] -= tangent * product;
+      squares[q] += tangent * product;
+      return true;
+    };
+    bool has_turned = true;
+    for (int sweep = 0;; ++sweep) {
+      for (int j = 0; j < n; ++j) squares[j] = inner(j, j);
+      if (!has_turned || sweep == most_sweeps) break;
+      has_turned = false;
+      for (int round = 0; round < n; ++round) {
+        for (int p = 0; p < n; ++p) {
+          const int q = round >= p ? round - p : round - p + n;
+          if (p < q && rotate(p, q)) has_turned = true;
+        }
+      }
+    }
+    for (int j = 0; j < n; ++j) vectors[j].store(v.column(j), n);
+  });
 }
 
 template struct LaneDense<double>;

@@ -8,8 +8,14 @@
 
 namespace tightbound::sdp::detail {
 
-/// Up to this order a column is one register, and doubles use these kernels.
-inline constexpr int small_order = 8;
+/// Up to this order doubles use these kernels.
+inline constexpr int small_order = 16;
+
+/// Whether a product of these three dimensions is as small.
+inline bool is_small_product(int rows, int columns, int depth) {
+  return 1.0 * (rows + small_order / 4) * columns * depth <=
+         1.25 * small_order * small_order * small_order;
+}
 
 template <class Real>
 struct LaneDense {
@@ -25,5 +31,9 @@ struct LaneDense {
   static bool cholesky(Out a);
   static void invert_from_cholesky(Out l);
 };
+
+/// Sets V to the right singular vectors of a square A of order up to lane_count, and `squares` to
+/// the squares of its singular values, in no order.
+void small_singular_vectors(View<const double> a, View<double> v, double* squares);
 
 }  // namespace tightbound::sdp::detail

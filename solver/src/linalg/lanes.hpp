@@ -4,6 +4,7 @@
 // double-doubles lie apart, so that they vectorise as doubles do.
 
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <type_traits>
 
@@ -22,7 +23,7 @@ TIGHTBOUND_INLINE void for_lanes(const Visit& visit) {
 
 /// `Lanes x;` is not initialised, and `Lanes x{};` is zero.
 template <class Real, int Width = lane_count>
-struct alignas(Width * sizeof(double)) Lanes {
+struct alignas(std::bit_floor(Width * sizeof(double))) Lanes {
   static constexpr bool is_extended = std::is_same_v<Real, DoubleDouble>;
   std::array<double, is_extended ? 2 * Width : Width> parts;
 
@@ -45,18 +46,14 @@ struct alignas(Width * sizeof(double)) Lanes {
   TIGHTBOUND_INLINE void load(const Real* x, int size, std::size_t step = 1) {
     if (step == 1 && size == Width) {
       fill([x](int lane) { return x[lane]; });
-    } else if (step == 1 && !is_extended) {
-      fill([x, size](int lane) { return lane < size ? x[lane] : Real(0); });
     } else {
       parts = {};
       for (int lane = 0; lane < size; ++lane) set(lane, x[lane * step]);
     }
   }
   TIGHTBOUND_INLINE void store(Real* x, int size, std::size_t step = 1) const {
-    if (step == 1 && !is_extended) {
-      for_lanes<Width>([&](int lane) {
-        if (lane < size) x[lane] = (*this)[lane];
-      });
+    if (step == 1 && size == Width) {
+      for_lanes<Width>([&](int lane) { x[lane] = (*this)[lane]; });
     } else {
       for (int lane = 0; lane < size; ++lane) x[lane * step] = (*this)[lane];
     }

@@ -74,9 +74,28 @@ class Matrix {
   int columns_ = 0;
 };
 
+/// A matrix for one call, with unspecified entries. It is on the stack if it has at most
+/// `Capacity`.
+template <class Real, int Capacity>
+class LocalMatrix : public View<Real> {
+ public:
+  LocalMatrix(int rows, int columns) : View<Real>{nullptr, rows, columns, std::max(rows, 1)} {
+    const std::size_t size = static_cast<std::size_t>(rows) * columns;
+    if (size > Capacity) heap_.resize(size);
+    this->data = size > Capacity ? heap_.data() : reinterpret_cast<Real*>(stack_.data());
+  }
+  LocalMatrix(const LocalMatrix&) = delete;
+  LocalMatrix& operator=(const LocalMatrix&) = delete;
+  ~LocalMatrix() = default;
+
+ private:
+  alignas(64) std::array<std::byte, Capacity * sizeof(Real)> stack_;
+  std::vector<Real> heap_;
+};
+
 /// y += factor * x. Like scale() and dot(), it is a dispatched kernel of its own.
 template <class Real>
-void add_scaled(std::size_t size, Real factor, const Real* x, Real* y);
+[[gnu::noinline]] void add_scaled(std::size_t size, Real factor, const Real* x, Real* y);
 
 template <class Real>
 void add_scaled(Real factor, const std::vector<Real>& x, std::vector<Real>& y) {
@@ -87,7 +106,7 @@ template <class Real>
 void scale(Real factor, std::vector<Real>& x);
 
 template <class Real>
-Real dot(std::size_t size, const Real* x, const Real* y);
+[[gnu::noinline]] Real dot(std::size_t size, const Real* x, const Real* y);
 
 template <class Real>
 Real dot(const std::vector<Real>& x, const std::vector<Real>& y) {

@@ -1,57 +1,104 @@
 #include "linalg/ordering.hpp"
 
-#include <Eigen/OrderingMethods>
-#include <Eigen/SparseCore>
-#include <algorithm>
+#include <amd.h>
 
-#include "linalg/matrix.hpp"
+#include <algorithm>
+#include <functional>
+#include <new>
+#include <utility>
+
+#include "runtime/runtime.hpp"
 
 namespace tightbound::sdp::detail {
+namespace {
 
-std::vector<int> fill_reducing_order(const Graph& graph) {
-  const int n = count(graph);
-  if (n == 0) return {};
-  Eigen::SparseMatrix<float> lower(n, n);
-  std::vector<int> column;
-  for (int j = 0; j < n; ++j) {
-    column.assign(1, j);
-    std::copy_if(graph[j].begin(), graph[j].end(), std::back_inserter(column),
-                 [j](int i) { return i > j; });
-    std::sort(column.begin(), column.end());
-    lower.startVec(j);
-    for (const int i : column) lower.insertBack(i, j) = 1;
+/// Minimum degree reads a node's neighbours again for each clique that holds it. The library cannot
+/// be interrupted, so this bounds that work. The k-th hub adds about k^2 / 2 multiplications to a
+/// factorisation, and must save as many steps.
+void move_hubs_to_border(const IndexLines& cliques, const IndexLines& cliques_at,
+                         std::vector<bool>& is_border) {
+  constexpr int fewest_hub_cliques = 32;
+  std::vector<std::pair<double, int>> hubs;
+  for (int node = 0; node < cliques_at.size(); ++node) {
+    if (is_border[node] || count(cliques_at[node]) < fewest_hub_cliques) continue;
+    double degree = 0;
+    for (const int clique : cliques_at[node]) degree += count(cliques[clique]) - 1;
+    hubs.emplace_back(count(cliques_at[node]) * std::min<double>(degree, cliques_at.size()), node);
   }
-  lower.finalize();
-  Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> permutation;
-  Eigen::AMDOrdering<int>()(lower.selfadjointView<Eigen::Lower>(), permutation);
-  return {permutation.indices().data(), permutation.indices().data() + n};
+  std::sort(hubs.begin(), hubs.end(), std::greater());
+  for (int k = 0; k < count(hubs) && hubs[k].first >= 0.5 * k * k; ++k) {
+    is_border[hubs[k].second] = true;
+  }
 }
 
-std::vector<int> factor_column_counts(const Graph& graph) {
-  const int n = count(graph);
-  std::vector<int> counts(n, 0);
-  std::vector<int> parent(n, -1);
-  std::vector<int> visited_by(n, -1);
-  // Row i of the factor is the union of the elimination tree's paths from its neighbours to i.
+}  // namespace
+
+std::vector<int> fill_reducing_order(const IndexLines& cliques, std::vector<bool>& is_border) {
+  const IndexLines cliques_at = cliques.transposed(count(is_border));
+  move_hubs_to_border(cliques, cliques_at, is_border);
+  std::vector<int> number(is_border.size(), -1);
+  std::vector<int> nodes;
+  for (int node = 0; node < count(number); ++node) {
+    if (is_border[node] || cliques_at[node].empty()) continue;
+    number[node] = count(nodes);
+    nodes.push_back(node);
+  }
+
+  // The lower triangle, in the index type of AMD's wide interface.
+  std::vector<long> starts{0};
+  std::vector<long> rows;
+  std::vector<int> seen_by(nodes.size(), -1);
+  for (int j = 0; j < count(nodes); ++j) {
+    if (j % 64 == 0) poll("ordering");
+    for (const int clique : cliques_at[nodes[j]]) {
+      for (const int other : cliques[clique]) {
+        const int i = number[other];
+        if (i > j && std::exchange(seen_by[i], j) != j) rows.push_back(i);
+      }
+    }
+    std::sort(rows.begin() + starts.back(), rows.end());
+    starts.push_back(std::ssize(rows));
+  }
+  if (rows.empty()) return nodes;
+  std::array<double, AMD_CONTROL> control{};
+  amd_l_defaults(control.data());
+  control[AMD_DENSE] = -1;  // a large clique is no hub
+  std::vector<long> permutation(nodes.size());
+  if (amd_l_order(count(nodes), starts.data(), rows.data(), permutation.data(), control.data(),
+                  nullptr) != AMD_OK) {
+    throw std::bad_alloc();
+  }
+  std::vector<int> order(nodes.size());
+  for (int k = 0; k < count(order); ++k) order[k] = nodes[permutation[k]];
+  return order;
+}
+
+std::vector<int> postordered(const IndexLines& cliques, int node_count,
+                             const std::vector<int>& order) {
+  // Liu's algorithm. A clique fills as if only its first node met the others.
+  const int n = count(order);
+  const IndexLines cliques_at = cliques.transposed(node_count);
+  std::vector<int> latest(cliques.size(), -1);
+  std::vector<int> parent(n, n);
+  std::vector<int> ancestor(n, n);
   for (int i = 0; i < n; ++i) {
-    for (int j : graph[i]) {
-      for (; j < i && visited_by[j] != i; j = parent[j]) {
-        visited_by[j] = i;
-        ++counts[j];
-        if (parent[j] < 0) parent[j] = i;
+    if (i % 1024 == 0) poll("ordering");
+    for (const int clique : cliques_at[order[i]]) {
+      for (int j = std::exchange(latest[clique], i); j >= 0 && j < i;) {
+        if (ancestor[j] == n) parent[j] = i;
+        j = std::exchange(ancestor[j], i);
       }
     }
   }
-  return counts;
-}
-
-Graph renumbered(const Graph& graph, const std::vector<int>& order) {
-  std::vector<int> position(graph.size());
-  for (int k = 0; k < count(order); ++k) position[order[k]] = k;
-  Graph result(graph.size());
-  for (int k = 0; k < count(order); ++k) {
-    result[k] = graph[order[k]];
-    for (int& neighbour : result[k]) neighbour = position[neighbour];
+  // Each node takes the last places that its parent has left, so siblings keep their order.
+  std::vector<int> size(n + 1, 1);
+  for (int j = 0; j < n; ++j) size[parent[j]] += size[j];
+  std::vector<int> end(n + 1, n);
+  std::vector<int> result(n);
+  for (int j = n - 1; j >= 0; --j) {
+    end[j] = end[parent[j]] - 1;
+    end[parent[j]] -= size[j];
+    result[end[j]] = order[j];
   }
   return result;
 }

@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "linalg/dense.hpp"
+#include "linalg/lanes.hpp"
+#include "runtime/runtime.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
@@ -18,23 +20,53 @@ bool is_sound(Real pivot, double reference) {
 }
 
 template <class Real>
+Real guarded_pivot(Real pivot, double& reference) {
+  if (is_sound(pivot, reference)) return pivot;
+  const double size = std::exchange(reference, std::numeric_limits<double>::infinity());
+  // A small replacement would amplify the noise in its column, and ruin all later pivots.
+  return size == 0 ? rounding_unit<Real>
+                   : std::max(1e12 * rounding_unit<Real> * size, -rounded(pivot));
+}
+
+template <class Real>
+void guarded_columns(View<Real> a, double* reference) {
+  dispatch([a, reference](auto) {
+    for (int j = 0; j < a.columns; ++j) {
+      Real inverse = 0;
+      for (int first = j; first < a.rows; first += lane_count) {
+        const int height = std::min(lane_count, a.rows - first);
+        Lanes<Real> sum;
+        sum.load(&a(first, j), height);
+        for (int k = 0; k < j; ++k) {
+          Lanes<Real> earlier;
+          earlier.load(&a(first, k), height);
+          sum.add_product(earlier, -a(j, k));
+        }
+        sum.settle();
+        Real pivot = 0;
+        if (first == j) {
+          pivot = guarded_pivot(sum[0], reference[j]);
+          inverse = inverse_root(pivot);
+        }
+        sum.scale(inverse);
+        sum.store(&a(first, j), height);
+        if (first == j) a(j, j) = pivot * inverse;
+      }
+    }
+  });
+}
+
+template <class Real>
 void guarded_leaf(View<Real> a, double* reference) {
   const int n = a.rows;
-  Matrix<Real> factor(n, n);
+  const LocalMatrix<Real, leaf_order * leaf_order> factor(n, n);
   for (int j = 0; j < n; ++j) std::copy(&a(j, j), a.column(j) + n, &factor(j, j));
   bool is_safe = Dense<Real>::cholesky(factor);
   for (int j = 0; j < n && is_safe; ++j) {
     is_safe = is_sound(factor(j, j) * factor(j, j), reference[j]);
   }
-  for (int j = 0; j < n; ++j) {
-    if (is_safe) {
-      std::copy(&factor(j, j), factor.column(j) + n, &a(j, j));
-      continue;
-    }
-    for (int k = 0; k < j; ++k) add_scaled(n - j, -a(j, k), &a(j, k), &a(j, j));
-    a(j, j) = square_root(guarded_pivot(a(j, j), reference[j]));
-    for (int i = j + 1; i < n; ++i) a(i, j) /= a(j, j);
-  }
+  if (!is_safe) guarded_columns(a, reference);
+  for (int j = 0; j < n && is_safe; ++j) std::copy(&factor(j, j), factor.column(j) + n, &a(j, j));
 }
 
 /// LAPACK's blocked algorithm, except that it carries on past a bad pivot.
@@ -42,6 +74,7 @@ template <class Real>
 void guarded_cholesky(View<Real> a, double* reference) {
   const int width = a.rows > 3 * panel_width ? panel_width : leaf_order;
   for (int first = 0; first < a.rows; first += width) {
+    if (width == panel_width) poll("factoring");
     const int size = std::min(width, a.rows - first);
     const int rest = a.rows - first - size;
     const View<Real> corner = a.part(first, first, size, size);
@@ -61,12 +94,22 @@ void guarded_cholesky(View<Real> a, double* reference) {
 }  // namespace
 
 template <class Real>
-Real guarded_pivot(Real pivot, double& reference) {
-  if (is_sound(pivot, reference)) return pivot;
-  const double size = std::exchange(reference, std::numeric_limits<double>::infinity());
-  // A small replacement would amplify the noise in its column, and ruin all later pivots.
-  return size == 0 ? rounding_unit<Real>
-                   : std::max(1e12 * rounding_unit<Real> * size, -rounded(pivot));
+void factor_panel(View<Real> panel, int sign, double* reference) {
+  const int size = panel.columns;
+  for (int j = 0; j < size; ++j) {
+    for (int i = j; i < panel.rows && sign < 0; ++i) panel(i, j) = -panel(i, j);
+    reference[j] = std::max(reference[j], std::abs(rounded(panel(j, j))));
+    panel(j, j) += diagonal_shift<Real> * reference[j];
+  }
+  if (size <= lane_count) {
+    guarded_columns(panel, reference);
+    return;
+  }
+  const View<Real> corner = panel.part(0, 0, size, size);
+  guarded_cholesky(corner, reference);
+  if (panel.rows > size) {
+    Dense<Real>::solve_right_transposed(corner, panel.part(size, 0, panel.rows - size, size));
+  }
 }
 
 template <class Real>
@@ -76,26 +119,21 @@ void signed_cholesky(View<Real> k, std::span<const SignRun> runs, std::vector<do
   for (const auto [size, sign] : runs) {
     if (size == 0) continue;
     const int end = first + size;
-    const View<Real> corner = k.part(first, first, size, size);
+    const int rest = k.rows - end;
+    const View<Real> below = k.part(end, first, rest, size);
     if (first > 0 || !is_first_factored) {
-      for (int j = first; j < end; ++j) {
-        for (int i = j; i < k.rows && sign < 0; ++i) k(i, j) = -k(i, j);
-        reference[j] = std::max(reference[j], std::abs(rounded(k(j, j))));
-        k(j, j) += diagonal_shift<Real> * reference[j];
-      }
-      guarded_cholesky(corner, reference.data() + first);
+      factor_panel(k.part(first, first, size + rest, size), sign, reference.data() + first);
+    } else if (rest > 0) {
+      Dense<Real>::solve_right_transposed(k.part(0, 0, size, size), below);
     }
-    if (const int rest = k.rows - end; rest > 0) {
-      const View<Real> panel = k.part(end, first, rest, size);
-      Dense<Real>::solve_right_transposed(corner, panel);
-      Dense<Real>::rank_update(-sign, panel, Op::plain, 1, k.part(end, end, rest, rest));
-    }
+    if (rest > 0)
+      Dense<Real>::rank_update(-sign, below, Op::plain, 1, k.part(end, end, rest, rest));
     first = end;
   }
 }
 
-template double guarded_pivot(double, double&);
-template DoubleDouble guarded_pivot(DoubleDouble, double&);
+template void factor_panel(View<double>, int, double*);
+template void factor_panel(View<DoubleDouble>, int, double*);
 template void signed_cholesky(View<double>, std::span<const SignRun>, std::vector<double>&, bool);
 template void signed_cholesky(View<DoubleDouble>, std::span<const SignRun>, std::vector<double>&,
                               bool);

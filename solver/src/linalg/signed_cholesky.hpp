@@ -13,15 +13,16 @@ struct SignRun {
   int sign;
 };
 
-/// A pivot that rounding has swamped is replaced by a safe one. `reference` is the size of the
-/// terms that were summed into it, and then becomes infinite. Refinement against the true operator
-/// makes up the difference.
-template <class Real>
-Real guarded_pivot(Real pivot, double& reference);
-
 /// The relative shift of the diagonal that keeps a nearly singular matrix definite.
 template <class Real>
 inline constexpr double diagonal_shift = 32 * rounding_unit<Real>;
+
+/// Factors the columns of one sign that a panel holds, from their diagonal down. `reference` is the
+/// size of the terms that were summed into each pivot. A pivot that rounding has swamped is
+/// replaced by a safe one, and its reference becomes infinite. Refinement against the true operator
+/// makes up the difference.
+template <class Real>
+void factor_panel(View<Real> panel, int sign, double* reference);
 
 /// Overwrites the lower triangle of a quasi-definite K with L, where K = L S L' and S holds the
 /// signs. `reference` holds the magnitudes of K's diagonal before any earlier elimination. If

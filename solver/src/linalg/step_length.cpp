@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <limits>
 
-#include "linalg/dense.hpp"
+#include "linalg/lane_dense.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
@@ -69,8 +69,8 @@ template <class Real>
 double step_to_boundary(const Matrix<Real>& l, const Matrix<Real>& d, double cap, double accuracy) {
   const int n = l.rows();
   const int steps = std::min(n, max_lanczos_steps);
-  Matrix<double> basis(n, steps + 1);
-  Matrix<Real> work(n, 2);
+  const LocalMatrix<double, (small_order + 1) * small_order> basis(n, steps + 1);
+  const LocalMatrix<Real, 2 * small_order> work(n, 2);
   fill_start(basis.column(0), n);
   Tridiagonal lanczos;
   double smallest = std::numeric_limits<double>::infinity();
@@ -103,6 +103,30 @@ double step_to_boundary(const Matrix<Real>& l, const Matrix<Real>& d, double cap
   return smallest * cap < -1 ? -1 / smallest : cap;
 }
 
+template <class Real>
+double step_to_boundary(const std::vector<Matrix<Real>>& x, const std::vector<Matrix<Real>>& l,
+                        const std::vector<Matrix<Real>>& d, int first, int end, double cap,
+                        double accuracy) {
+  for (int b = first; b < end; ++b) {
+    const int n = x[b].rows();
+    if (n <= small_order && b > first) {
+      const LocalMatrix<Real, small_order * small_order> trial(n, n);
+      std::copy(x[b].entries().begin(), x[b].entries().end(), trial.data);
+      add_scaled(d[b].entries().size(), Real(cap), d[b].column(0), trial.data);
+      if (Dense<Real>::cholesky(trial)) continue;
+    }
+    cap = step_to_boundary(l[b], d[b], cap, accuracy);
+  }
+  return cap;
+}
+
+template double step_to_boundary(const std::vector<Matrix<double>>&,
+                                 const std::vector<Matrix<double>>&,
+                                 const std::vector<Matrix<double>>&, int, int, double, double);
+template double step_to_boundary(const std::vector<Matrix<DoubleDouble>>&,
+                                 const std::vector<Matrix<DoubleDouble>>&,
+                                 const std::vector<Matrix<DoubleDouble>>&, int, int, double,
+                                 double);
 template double step_to_boundary(const Matrix<double>&, const Matrix<double>&, double, double);
 template double step_to_boundary(const Matrix<DoubleDouble>&, const Matrix<DoubleDouble>&, double,
                                  double);

@@ -2,11 +2,18 @@
 
 #include <cstdint>
 #include <tuple>
+#include <utility>
 
 #include "linalg/dense.hpp"
+#include "runtime/runtime.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
+
+/// What is left of a unit line that depends on others: the rounding of the data, and of the sums.
+constexpr double dependent_remainder = 10 * data_rounding;
+/// The Gram matrix cannot tell smaller squared remainders from zero, so those lines are checked.
+constexpr double suspect_square = 1e-11;
 
 std::uint64_t scrambled(std::uint64_t key) {
   key = (key + 1) * 0x9E3779B97F4A7C15ULL;
@@ -46,6 +53,34 @@ std::vector<int> entangled_lines(const SparseLines& lines, const SparseLines& tr
     if (!is_aside[i] && !lines[i].empty()) rest.push_back(i);
   }
   return rest;
+}
+
+/// For lines that outnumber their `width` indices, which `number` maps to 0, 1, ... A basis meets a
+/// batch of new lines at a time, and QR with pivoting picks the next basis from both.
+void mark_beyond_basis(const SparseLines& lines, const std::vector<int>& candidates,
+                       const std::vector<int>& number, int width, std::vector<bool>& is_dependent) {
+  std::vector<int> basis;
+  Matrix<double> columns;
+  for (int next = 0; next < count(candidates);) {
+    poll("presolve");
+    while (next < count(candidates) && count(basis) < 4 * width)
+      basis.push_back(candidates[next++]);
+    columns.reset(width, count(basis));
+    for (int k = 0; k < count(basis); ++k) {
+      double norm = 0;
+      for (const Entry& entry : lines[basis[k]]) norm += entry.value * entry.value;
+      for (const auto [j, value] : lines[basis[k]]) columns(number[j], k) = value / std::sqrt(norm);
+    }
+    std::vector<int> order = pivoted_qr(columns);
+    int rank = 0;
+    while (rank < width && rank < count(basis) &&
+           !(std::abs(columns(rank, rank)) <= dependent_remainder)) {
+      ++rank;
+    }
+    for (int& k : order) k = basis[k];
+    for (int k = rank; k < count(order); ++k) is_dependent[order[k]] = true;
+    basis.assign(order.begin(), order.begin() + rank);
+  }
 }
 
 }  // namespace
@@ -117,7 +152,7 @@ SpanProjector::SpanProjector(const SparseLines& lines, int width)
       add_sparse(columns[j][k].value, columns[j].subspan(k), factor_.column(columns[j][k].index));
     }
   }
-  rank_ = pivoted_cholesky(factor_, 1e-11, order_);
+  rank_ = pivoted_cholesky(factor_, suspect_square, order_);
 }
 
 void SpanProjector::remove_span(std::vector<double>& x) const {
@@ -130,13 +165,39 @@ void SpanProjector::remove_span(std::vector<double>& x) const {
 }
 
 std::vector<bool> dependent_lines(const SparseLines& lines, int width, const Program& program) {
-  const auto dense_rows = std::count_if(program.rows.begin(), program.rows.end(),
-                                        [](const Row& row) { return !row.form.products.empty(); });
-  const double budget = 3e7 + std::min(std::pow(dense_rows, 3) / 12, 3e9);
+  // Multiplications that take no time, and the most that a search which may find nothing gets.
+  constexpr double least_budget = 3e7;
+  constexpr double most_budget = 3e9;
+  std::vector<double> block_rows(program.blocks.size(), 0);
+  for (const Row& row : program.rows) {
+    int last = -1;
+    for (const Product& p : row.form.products) {
+      if (std::exchange(last, p.block) != p.block) ++block_rows[p.block];
+    }
+  }
+  double factor_cost = 0;
+  for (const double rows : block_rows) factor_cost += rows * rows * rows / 6;
+  const double budget = least_budget + std::min(factor_cost / 2, most_budget);
   std::vector<bool> is_dependent(lines.size(), false);
   const SparseLines transposed = lines.transposed(width);
   const std::vector<int> entangled = entangled_lines(lines, transposed);
+  std::vector<int> number(width, -1);
+  int used = 0;
+  for (const int i : entangled) {
+    for (const Entry& entry : lines[i]) {
+      if (number[entry.index] < 0) number[entry.index] = used++;
+    }
+  }
   double cost = std::pow(entangled.size(), 3) / 6;
+  // With more lines than indices some must depend, and each iteration would pay for them.
+  constexpr double qr_slowness = 8;
+  constexpr double usual_iterations = 20;
+  const double tall_cost = qr_slowness * count(entangled) * used * used;
+  if (count(entangled) > used && tall_cost < budget + usual_iterations * factor_cost &&
+      (tall_cost < cost || cost > budget)) {
+    mark_beyond_basis(lines, entangled, number, used, is_dependent);
+    return is_dependent;
+  }
   for (int j = 0; j < width; ++j) cost += 3 * std::pow(transposed[j].size(), 2);
   if (entangled.empty() || cost > budget) return is_dependent;
 
@@ -144,11 +205,12 @@ std::vector<bool> dependent_lines(const SparseLines& lines, int width, const Pro
   for (const int i : entangled) candidates.append(lines[i]);
   const SpanProjector projector(candidates, width);
   for (const int k : projector.suspects()) {
+    poll("presolve");
     std::vector<double> remainder(width, 0);
     add_sparse(1.0, projector.unit_line(k), remainder.data());
     for (int pass = 0; pass < 3 && !is_dependent[entangled[k]]; ++pass) {
       projector.remove_span(remainder);
-      is_dependent[entangled[k]] = largest_magnitude(remainder) <= 10 * data_rounding;
+      is_dependent[entangled[k]] = largest_magnitude(remainder) <= dependent_remainder;
     }
   }
   return is_dependent;

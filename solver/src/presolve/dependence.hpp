@@ -35,7 +35,8 @@ class SpanProjector {
   int rank_ = 0;
 };
 
-/// The lines that are combinations of the others that remain, up to rounding. The search gives up
+/// The lines that are combinations of the others that remain, up to rounding. The search works on
+/// the lines or on their indices, whichever are fewer. It gives up
 /// where it would cost more than about an iteration on `program`, whose guarded pivots then cope.
 std::vector<bool> dependent_lines(const SparseLines& lines, int width, const Program& program);
 

@@ -31,6 +31,7 @@ class PairNumbers {
  public:
   PairNumbers(int vector_count, std::size_t term_count) : width_(vector_count) {
     if (width_ * width_ <= 16 * term_count + 1024) table_.assign(width_ * width_, 0);
+    pairs.reserve(std::min<std::size_t>(term_count, width_ * width_));
   }
 
   int operator()(const Product& product) {
@@ -78,8 +79,8 @@ void cut_dictionary(const Block& block, BlockRows& rows) {
 
 BlockRows gather_block(const Block& block, std::vector<Piece>& pieces,
                        std::span<const Product> objective) {
-  std::stable_sort(pieces.begin(), pieces.end(), [](const Piece& a, const Piece& b) {
-    return a.products.size() > b.products.size();
+  std::sort(pieces.begin(), pieces.end(), [](const Piece& a, const Piece& b) {
+    return std::pair(b.products.size(), a.row) < std::pair(a.products.size(), b.row);
   });
   std::size_t term_count = objective.size();
   for (const Piece& piece : pieces) term_count += piece.products.size();
@@ -96,6 +97,9 @@ BlockRows gather_block(const Block& block, std::vector<Piece>& pieces,
   const int total = count(number.pairs);
   rows.pairs.assign(number.pairs.rbegin(), number.pairs.rend());
   for (int& first : rows.first_pair) first = total - first;
+  rows.rows.reserve(pieces.size());
+  rows.terms.reserve(pieces.size(), term_count - objective.size());
+  rows.objective.reserve(objective.size());
   for (const Piece& piece : pieces) {
     rows.rows.push_back(piece.row);
     for (const Product& p : piece.products) rows.terms.push({total - 1 - number(p), p.weight});
@@ -118,11 +122,10 @@ std::vector<BlockRows> rows_by_block(const Program& program) {
     });
   }
   for_pieces(program.objective, [&](int block, auto products) { objectives[block] = products; });
-  std::vector<BlockRows> result;
-  result.reserve(pieces.size());
-  for (int b = 0; b < count(pieces); ++b) {
-    result.push_back(gather_block(program.blocks[b], pieces[b], objectives[b]));
-  }
+  std::vector<BlockRows> result(pieces.size());
+  for_columns(count(pieces), 100, [&](int b) {
+    result[b] = gather_block(program.blocks[b], pieces[b], objectives[b]);
+  });
   return result;
 }
 
@@ -161,6 +164,14 @@ void BlockOperator<Real>::times_dictionary(const Matrix<Real>& a, int vectors,
 
 template <class Real>
 Real BlockOperator<Real>::apply(const Matrix<Real>& x, std::vector<Real>& values) {
+  const LocalMatrix<Real, 64> shares(count(rows_->rows), 1);
+  const Real objective = evaluate(x, shares.data);
+  for (int k = 0; k < shares.rows; ++k) values[rows_->rows[k]] += shares.data[k];
+  return objective;
+}
+
+template <class Real>
+Real BlockOperator<Real>::evaluate(const Matrix<Real>& x, Real* shares) {
   const BlockRows& rows = *rows_;
   if (rows.is_factored()) times_dictionary(x, rows.right_vectors, work_);
   return dispatch([&](auto) {
@@ -170,7 +181,7 @@ Real BlockOperator<Real>::apply(const Matrix<Real>& x, std::vector<Real>& values
           rows.is_factored() ? sparse_dot(rows.vectors[left], work_.column(right)) : x(right, left);
     }
     for (int k = 0; k < count(rows.rows); ++k) {
-      values[rows.rows[k]] += sparse_dot(rows.terms[k], pair_values_.data());
+      shares[k] = sparse_dot(rows.terms[k], pair_values_.data());
     }
     return sparse_dot(rows.objective, pair_values_.data());
   });
@@ -186,7 +197,7 @@ void BlockOperator<Real>::slack(Real objective_weight, const std::vector<Real>& 
   work_.reset(n, rows.right_vectors);
   dispatch([&](auto) {
     add_sparse(objective_weight, rows.objective, pair_values_.data());
-    for (int k = 0; k < count(rows.rows); ++k) {
+    for (int k = 0; k < count(rows.rows) && !y.empty(); ++k) {
       add_sparse(-y[rows.rows[k]], rows.terms[k], pair_values_.data());
     }
     for (int p = 0; p < count(rows.pairs); ++p) {

@@ -50,9 +50,11 @@ class BlockOperator {
 
   /// out = A times the first `vectors` columns of V.
   void times_dictionary(const Matrix<Real>& a, int vectors, Matrix<Real>& out) const;
+  /// Sets shares[k] to <A_i, X> for its k-th row i, and returns <C, X>.
+  Real evaluate(const Matrix<Real>& x, Real* shares);
   /// Adds <A_i, X> to values[i] for each row i, and returns <C, X>.
   Real apply(const Matrix<Real>& x, std::vector<Real>& values);
-  /// out = objective_weight C - sum y_i A_i.
+  /// out = objective_weight C - sum y_i A_i. An empty y stands for zeros.
   void slack(Real objective_weight, const std::vector<Real>& y, Matrix<Real>& out);
 
  private:

@@ -133,7 +133,7 @@ class BatchKernel {
 
   /// With S the vectors that the row uses, P A Q = P(:, S) (Q A(:, S))'.
   void evaluate_by_product(int k, int lane) {
-    auto& [values, factors, position, left, right, product] = scratch_;
+    auto& [values, factors, position, left, right, product, scaled_vectors, p, q] = scratch_;
     const int d = p_.rows();
     const auto terms = rows_.terms[k];
     position.assign(d, -1);

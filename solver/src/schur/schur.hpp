@@ -27,6 +27,10 @@ struct SchurScratch {
   Matrix<Real> left;
   Matrix<Real> right;
   Matrix<Real> product;
+  // For the caller, to form V'PV and V'QV.
+  Matrix<Real> scaled_vectors;
+  Matrix<Real> p;
+  Matrix<Real> q;
 };
 
 /// Where a block's M goes. Each M_ij is added to one of m(place[i], place[j]) and its mirror image,
