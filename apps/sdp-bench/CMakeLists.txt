@@ -1,7 +1,12 @@
 tightbound_add_program(sdp-bench
-  SOURCES main.cpp folders.cpp kernels.cpp solvers.cpp
-  LIBRARIES tightbound_cli_solver fmt::fmt ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE}
-            OpenMP::OpenMP_CXX Eigen3::Eigen)
+  SOURCES main.cpp chains.cpp folders.cpp kernels.cpp solvers.cpp
+  LIBRARIES tightbound_cli_solver fmt::fmt ZLIB::ZLIB)
 # The kernels are timed through the solver's internal headers.
-target_include_directories(sdp-bench PRIVATE ${PROJECT_SOURCE_DIR}/solver/src)
+target_include_directories(sdp-bench PRIVATE ${PROJECT_SOURCE_DIR}/solver/src
+                                             ${CMAKE_CURRENT_BINARY_DIR})
+# The program carries the script that runs Clarabel, as a string.
+file(READ clarabel_peer.py script)
+file(CONFIGURE OUTPUT clarabel_peer.inc CONTENT "R\"py(@script@)py\"\n" @ONLY)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS clarabel_peer.py)
+target_compile_options(sdp-bench PRIVATE -ffp-contract=off)
 add_dependencies(sdp-bench sdp-solve)

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "cli/output.hpp"
+#include "tightbound/sdp/problem.hpp"
 
 namespace tightbound::bench {
 
@@ -13,7 +14,12 @@ struct Settings {
   int threads = 1;  ///< the most that any solver is given
   int repeats = 1;
   double time_limit = 600;
+  bool is_cpu_time = false;
+  std::vector<std::string> peers;  ///< none stands for all
 };
+
+/// Blocks of order 6 with a fixed trace, and three rows between each two neighbours.
+sdp::Problem chain_problem(int blocks);
 
 /// Prints records as the settings ask: like any program, or as a Markdown table.
 class Report {
@@ -28,6 +34,9 @@ class Report {
 
 /// Times the solver's kernels one by one, beside dgemm.
 void time_kernels(const Settings& settings);
+
+/// Times whole solves of chains of small blocks, and their iterations in both arithmetics.
+void time_chains(const Settings& settings);
 
 /// Times whole processes on SDPA files, or folders of them: ours and the installed peers'.
 void time_problems(const std::vector<std::string>& paths, const Settings& settings);

@@ -30,7 +30,9 @@ std::vector<fs::path> list_problems(const std::vector<std::string>& paths) {
     }
     const auto before = std::ssize(problems);
     for (const fs::directory_entry& entry : fs::directory_iterator(path)) {
-      if (entry.path().extension() == ".dat-s") problems.push_back(entry.path());
+      if (const std::string name = entry.path();
+          name.ends_with(".dat-s") || name.ends_with(".dat-s.gz"))
+        problems.push_back(entry.path());
     }
     if (std::ssize(problems) == before) throw std::invalid_argument(path + " has no .dat-s file");
     std::sort(problems.begin() + before, problems.end());
@@ -48,7 +50,11 @@ Run best_run(const Solver& solver, const fs::path& problem, const Settings& sett
   for (const int threads : counts) {
     for (int repeat = 0; repeat < settings.repeats; ++repeat) {
       // A run that is slower than the best so far cannot matter.
-      const Run run = solver.run(problem, threads, std::min(settings.time_limit, best.seconds));
+      const bool can_cut = !settings.is_cpu_time && solver.kind != Solver::Kind::clarabel;
+      Run run =
+          solver.run(problem, threads,
+                     can_cut ? std::min(settings.time_limit, best.seconds) : settings.time_limit);
+      if (settings.is_cpu_time) run.seconds = run.cpu_seconds;
       if (run.seconds < best.seconds && (best.status.empty() || run.status != "limit")) best = run;
     }
   }
@@ -98,7 +104,8 @@ std::string summarize(std::vector<Row> rows, const std::vector<Solver>& solvers)
     text += fmt::format("- {} reports a conclusive status on {} of {} problems.\n", solvers[k].name,
                         concluded, rows.size());
   }
-  if (solvers.size() == 1) return text + "- No peer is installed: add coinor-csdp or sdpa.\n";
+  if (solvers.size() == 1)
+    return text + "- No peer is installed: add coinor-csdp, sdpa or clarabel.\n";
 
   std::erase_if(rows, [](const Row& row) { return row.runs[1].seconds < least_telling_time; });
   text += fmt::format("- {} takes at least {} s on {} problems.\n", solvers[1].name,
@@ -111,16 +118,29 @@ std::string summarize(std::vector<Row> rows, const std::vector<Solver>& solvers)
                         solvers[k].name, std::exp(logs / static_cast<double>(rows.size())));
   }
   const Row& worst = *std::ranges::max_element(rows, {}, &Row::ratio_to_faster_peer);
-  return text +
-         fmt::format("- On those, we take at most {:.2f} times the faster peer's time ({}).\n",
-                     *worst.ratio_to_faster_peer(), worst.problem);
+  double logs = 0;
+  for (const Row& row : rows) logs += std::log(*row.ratio_to_faster_peer());
+  return text + fmt::format(
+                    "- On those, we take {:.2f} times the fastest peer's time (geometric mean), "
+                    "and at most {:.2f} times ({}).\n",
+                    std::exp(logs / static_cast<double>(rows.size())),
+                    *worst.ratio_to_faster_peer(), worst.problem);
 }
 
 }  // namespace
 
 void time_problems(const std::vector<std::string>& paths, const Settings& settings) {
   const std::vector<fs::path> problems = list_problems(paths);
-  const std::vector<Solver> solvers = find_solvers();
+  std::vector<Solver> solvers = find_solvers();
+  for (const std::string& peer : settings.peers) {
+    if (std::ranges::count(solvers, peer, &Solver::name) == 0) {
+      throw std::invalid_argument("the peer " + peer + " is not installed");
+    }
+  }
+  std::erase_if(solvers, [&](const Solver& solver) {
+    return solver.kind != Solver::Kind::ours && !settings.peers.empty() &&
+           std::ranges::count(settings.peers, solver.name) == 0;
+  });
   std::size_t name_width = 7;
   for (const fs::path& problem : problems) {
     name_width = std::max(name_width, problem.stem().string().size());

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
-#include <omp.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <functional>
 #include <limits>
@@ -17,12 +17,13 @@
 #include "bench.hpp"
 #include "cli/progress.hpp"
 #include "ipm/scaling.hpp"
+#include "ipm/structure.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/signed_cholesky.hpp"
 #include "linalg/step_length.hpp"
 #include "presolve/presolve.hpp"
 #include "runtime/runtime.hpp"
-#include "schur/schur.hpp"
+#include "schur/reduced_system.hpp"
 #include "tightbound/sdp/sdpa.hpp"
 
 namespace tightbound::bench {
@@ -38,6 +39,9 @@ struct Work {
 };
 Work flops(double count) { return {count / 1e9, "GFLOP/s"}; }
 Work bytes(double count) { return {count / 1e6, "MB/s"}; }
+double now() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
 double cube(double n) { return n * n * n; }
 
 class KernelBench {
@@ -66,6 +70,31 @@ class KernelBench {
     time(
         "Cholesky", fmt::format("order {}", n), flops(cube(n) / 3),
         [&] { signed_cholesky<double>(work, signs, reference); }, [&] { work = a; });
+  }
+
+  template <class Real>
+  void products(const char* name, int n, int calls) {
+    Matrix<Real> a(n, n);
+    for (Real& entry : a.entries()) entry = Real(draw()) / 3;
+    Matrix<Real> c(n, n);
+    time(name, fmt::format("{} of order {}", calls, n), flops(2 * cube(n) * calls), [&] {
+      for (int k = 0; k < calls; ++k) Dense<Real>::multiply(1, a, Op::plain, a, Op::plain, 0, c);
+    });
+  }
+
+  /// Each block's share of M is the identity.
+  template <class Real>
+  void sparse_system(const char* name, int blocks) {
+    const Structure structure(to_program(chain_problem(blocks)));
+    ReducedSystem<Real> system(structure.layout, structure.blocks);
+    const std::vector<Real> diagonal(structure.node_count(), Real(0));
+    const double entries = static_cast<double>(structure.layout.shape.head_entries);
+    time(name, fmt::format("chain of {} blocks", blocks), bytes(sizeof(Real) * entries), [&] {
+      system.assemble([](int /*block*/, const SchurTarget<Real>& target) {
+        for (int i = 0; i < target.m.rows; ++i) target.m(i, i) += 1;
+      });
+      system.factor(diagonal);
+    });
   }
 
   /// Each row has `terms` products, of unit vectors or of `vectors` dense ones.
@@ -131,13 +160,13 @@ class KernelBench {
       const char* name, const std::string& size, Work work, const std::function<void()>& call,
       const std::function<void()>& prepare = [] {}) {
     double best = std::numeric_limits<double>::infinity();
-    const double end = omp_get_wtime() + 0.2 * repeats_;
-    for (int calls = 0; calls < 3 || omp_get_wtime() < end; ++calls) {
+    const double end = now() + 0.2 * repeats_;
+    for (int calls = 0; calls < 3 || now() < end; ++calls) {
       if (cli::interrupted()) return;
       prepare();
-      const double start = omp_get_wtime();
+      const double start = now();
       call();
-      best = std::min(best, omp_get_wtime() - start);
+      best = std::min(best, now() - start);
     }
     const double rate = work.amount / best;
     if (dgemm_rate_ == 0) dgemm_rate_ = rate;
@@ -199,13 +228,18 @@ class KernelBench {
 }  // namespace
 
 void time_kernels(const Settings& settings) {
-  omp_set_num_threads(settings.threads);
+  const Runtime runtime({.threads = settings.threads});
   KernelBench bench(settings);
   bench.multiplication(1500);
   bench.schur("Schur assembly, sparse rows", 3000, 300, 1, 0);
   bench.schur("Schur assembly, factored rows", 3000, 300, 3, 1500);
   bench.schur("Schur assembly, dense rows", 300, 60, 60 * 61 / 2, 0);
   bench.cholesky(3000);
+  bench.products<double>("small products", 6, 10000);
+  bench.products<DoubleDouble>("small products, double-double", 6, 10000);
+  bench.products<DoubleDouble>("product, double-double", 300, 1);
+  bench.sparse_system<double>("sparse factor", 5000);
+  bench.sparse_system<DoubleDouble>("sparse factor, double-double", 5000);
   bench.scaling(600);
   bench.step_length(1000);
   bench.presolve_and_reading(10000, 300, 20);

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
-#include <omp.h>
 
+#include <sstream>
 #include <stdexcept>
 #include <string>
 #include <variant>
@@ -8,6 +8,7 @@
 
 #include "bench.hpp"
 #include "cli/command.hpp"
+#include "runtime/runtime.hpp"
 
 namespace tightbound::bench {
 
@@ -47,18 +48,37 @@ void Report::print(const cli::Record& record) {
 
 }  // namespace tightbound::bench
 
+namespace {
+
+int default_threads() {
+  const tightbound::sdp::detail::Runtime runtime({});
+  return tightbound::sdp::detail::thread_count();
+}
+
+}  // namespace
+
 int main(int argc, char** argv) {
   using namespace tightbound;
   cli::Command command("sdp-bench",
                        "Times the solver's kernels beside dgemm or, given SDPA files, sdp-solve\n"
-                       "beside the peers that are installed (csdp and sdpa).",
+                       "beside the peers that are installed (csdp, sdpa, and Clarabel in python3).",
                        "sdp-bench\n"
                        "sdp-bench sdplib/ --markdown\n"
                        "sdp-bench theta1.dat-s theta2.dat-s --repeat 3 --json");
   std::vector<std::string> paths;
-  bench::Settings settings{.threads = omp_get_max_threads()};
+  bench::Settings settings{.threads = default_threads()};
   command.positionals("PATH", paths, "SDPA files, or folders of .dat-s files");
   command.flag("--markdown", settings.markdown, "Print the table as Markdown");
+  bool chains = false;
+  command.flag("--chains", chains, "Time chains of 5,000 and 50,000 small blocks");
+  command.flag("--cpu", settings.is_cpu_time, "Time files by the processor, not by the clock");
+  command.option(
+      "--peers", "NAMES",
+      [&](const std::string& text) {
+        std::istringstream names(text);
+        for (std::string name; std::getline(names, name, ',');) settings.peers.push_back(name);
+      },
+      "Run only these peers, such as sdpa,clarabel");
   command.option("--threads", "COUNT", cli::whole_number(settings.threads, 1, 1024),
                  "Our threads, and the most that a peer is tried with (default: all cores)");
   command.option("--repeat", "COUNT", cli::whole_number(settings.repeats, 1, 1000),
@@ -71,7 +91,10 @@ int main(int argc, char** argv) {
     if (settings.markdown && settings.format != cli::Format::table) {
       throw std::invalid_argument("--markdown excludes --json and --csv");
     }
-    if (paths.empty()) {
+    if (chains && !paths.empty()) throw std::invalid_argument("--chains takes no files");
+    if (chains) {
+      bench::time_chains(settings);
+    } else if (paths.empty()) {
       bench::time_kernels(settings);
     } else {
       bench::time_problems(paths, settings);

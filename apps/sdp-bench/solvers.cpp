@@ -3,8 +3,10 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <spawn.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include <array>
 #include <cerrno>
@@ -12,6 +14,7 @@
 #include <csignal>
 #include <cstdlib>
 #include <fstream>
+#include <memory>
 #include <sstream>
 #include <stdexcept>
 #include <string_view>
@@ -49,6 +52,7 @@ class WorkFolder {
 struct Process {
   std::string output;
   double seconds = 0;
+  double cpu_seconds = 0;
   int exit_code = -1;
   bool stopped = false;
 };
@@ -110,9 +114,14 @@ Process run_process(std::vector<std::string> command, const std::string& folder,
   close(pipe[0]);
   if (process.stopped) kill(child, SIGKILL);
   int status = 0;
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  rusage usage{};
+  while (wait4(child, &status, 0, &usage) < 0 && errno == EINTR) {
   }
   process.seconds = elapsed();
+  for (const timeval& time : {usage.ru_utime, usage.ru_stime}) {
+    process.cpu_seconds +=
+        static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
+  }
   if (WIFEXITED(status)) process.exit_code = WEXITSTATUS(status);
   return process;
 }
@@ -150,6 +159,25 @@ constexpr const char* sdpa_parameters =
     "100\n1.0E-7\n1.0E2\n2.0\n-1.0E5\n1.0E5\n0.1\n0.2\n0.9\n1.0E-7\n"
     "NOPRINT\nNOPRINT\nNOPRINT\n%+10.16e\n";
 
+constexpr const char* clarabel_script =
+#include "clarabel_peer.inc"
+    ;
+
+/// The peers read only plain text.
+std::string unpacked(const fs::path& problem, const std::string& folder) {
+  if (problem.extension() != ".gz") return fs::absolute(problem).string();
+  const std::unique_ptr<gzFile_s, decltype(&gzclose)> input(gzopen(problem.c_str(), "rb"), gzclose);
+  std::string path = folder + "/problem.dat-s";
+  std::ofstream output(path);
+  std::array<char, 4096> buffer{};
+  int size = -1;
+  while (input && (size = gzread(input.get(), buffer.data(), buffer.size())) > 0) {
+    output.write(buffer.data(), size);
+  }
+  if (size < 0 || !output.flush()) throw std::runtime_error("cannot unpack " + problem.string());
+  return path;
+}
+
 std::optional<fs::path> find_on_path(const std::string& name) {
   const char* const variable = std::getenv("PATH");
   std::istringstream folders(variable != nullptr ? variable : "");
@@ -164,10 +192,11 @@ std::optional<fs::path> find_on_path(const std::string& name) {
 
 Run Solver::run(const fs::path& problem, int threads, double time_limit) const {
   const WorkFolder folder;
-  const std::string file = fs::absolute(problem).string();
+  const std::string file = unpacked(problem, folder.path());
   const std::string count = std::to_string(threads);
   std::vector<std::string> command{program.string(), file};
   if (kind == Kind::ours) command.insert(command.end(), {"--json", "-q", "--threads", count});
+  if (kind == Kind::clarabel) command = {program.string(), "-c", clarabel_script, file, count};
   if (kind == Kind::sdpa) {
     std::ofstream(folder.path() + "/param.sdpa") << sdpa_parameters;
     command = {program.string(), "-ds",         file, "-o", "log", "-p",
@@ -175,7 +204,7 @@ Run Solver::run(const fs::path& problem, int threads, double time_limit) const {
   }
   const Process process = run_process(std::move(command), folder.path(), threads, time_limit);
 
-  Run run{process.seconds, threads, "limit"};
+  Run run{process.seconds, threads, "limit", {}, process.cpu_seconds};
   if (process.stopped) return run;
   switch (kind) {
     case Kind::ours:
@@ -190,6 +219,13 @@ Run Solver::run(const fs::path& problem, int threads, double time_limit) const {
       run.status = sdpa_status(word_after(process.output, "phase.value"));
       run.value = number_after(process.output, "objValPrimal");
       break;
+    case Kind::clarabel:
+      run.seconds = number_after(process.output, "wall_time").value_or(run.seconds);
+      run.cpu_seconds = number_after(process.output, "cpu_time").value_or(run.cpu_seconds);
+      if (process.exit_code != 0) return {run.seconds, threads, "failed", {}, run.cpu_seconds};
+      run.status = word_after(process.output, "status");
+      run.value = number_after(process.output, "value");
+      break;
   }
   if (run.status.empty()) run.status = "failed";
   return run;
@@ -201,6 +237,13 @@ std::vector<Solver> find_solvers() {
   for (const auto& [kind, name] :
        {std::pair(Solver::Kind::csdp, "csdp"), std::pair(Solver::Kind::sdpa, "sdpa")}) {
     if (const auto program = find_on_path(name)) solvers.push_back({kind, name, *program});
+  }
+  if (const auto python = find_on_path("python3")) {
+    constexpr double patience = 60;
+    const std::vector<std::string> probe{python->string(), "-c", "import clarabel, scipy"};
+    if (run_process(probe, WorkFolder().path(), 1, patience).exit_code == 0) {
+      solvers.push_back({Solver::Kind::clarabel, "clarabel", *python});
+    }
   }
   return solvers;
 }

@@ -15,10 +15,11 @@ struct Run {
   /// As sdp-solve names it, in SDPA's convention; or "failed".
   std::string status;
   std::optional<double> value{};  ///< c'x
+  double cpu_seconds = 0;
 };
 
 struct Solver {
-  enum class Kind : std::uint8_t { ours, csdp, sdpa };
+  enum class Kind : std::uint8_t { ours, csdp, sdpa, clarabel };
 
   Kind kind;
   std::string name;
@@ -28,7 +29,8 @@ struct Solver {
   [[nodiscard]] Run run(const std::filesystem::path& problem, int threads, double time_limit) const;
 };
 
-/// sdp-solve from beside this program, and then the peers on PATH.
+/// sdp-solve from beside this program, and then the peers on PATH; for Clarabel, a python3 that has
+/// it.
 [[nodiscard]] std::vector<Solver> find_solvers();
 
 }  // namespace tightbound::bench

@@ -34,8 +34,8 @@ TEST_CASE("sdp-bench reads each solver's status and value in one convention", "[
 TEST_CASE("sdp-bench runs every kernel", "[slow]") {
   const RunResult result = run("sdp-bench", {});
   CHECK(result.exit_code == 0);
-  for (const char* kernel :
-       {"dgemm", "Schur", "Cholesky", "scaling", "step length", "presolve", "reading"}) {
+  for (const char* kernel : {"dgemm", "Schur", "Cholesky", "small products", "sparse factor",
+                             "scaling", "step length", "presolve", "reading"}) {
     CHECK_THAT(result.out, Contains(kernel));
   }
 }
