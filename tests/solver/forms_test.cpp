@@ -107,7 +107,10 @@ double checked_value(const sdp::Problem& problem, sdp::Status status, SystemForm
     const double sign = problem.relation(i) == sdp::Relation::less_equal ? 1 : -1;
     result.multipliers.push_back(sign * point.multipliers[i]);
   }
-  CHECK(worst_violation(problem, result) < 1e-7);
+  // A ray with a slight objective is long, and doubles round it.
+  const double size =
+      std::max(core::largest_block_entry(point), core::largest_magnitude(point.variables));
+  CHECK(worst_violation(problem, result) < 1e-7 + 100 * core::rounding_unit<double> * size);
   return status == sdp::Status::optimal ? -now.dual_value : 0;
 }
 
@@ -148,7 +151,11 @@ TEST_CASE("The sparse form takes the steps of the dense one") {
   core::Iterate<double> difference = third.iterate();
   difference.add(-1, second.iterate());
   CHECK(core::largest_magnitude(difference.primal) < 1e-6 * first.measures().primal_size);
-  CHECK(core::largest_magnitude(difference.dual) < 1e-6 * first.measures().dual_size);
+  // The multipliers of dependent rows are not unique, but their slacks are.
+  for (int b = 0; b < count(difference.z); ++b) {
+    CHECK(core::largest_magnitude(difference.x[b].entries()) < 1e-6 * first.measures().primal_size);
+    CHECK(core::largest_magnitude(difference.z[b].entries()) < 1e-6 * first.measures().dual_size);
+  }
 }
 
 TEST_CASE("Every form finds planted optima and rays") {

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "ipm/warm_start.hpp"
+
 namespace tightbound::sdp::detail {
 namespace {
 
@@ -15,6 +17,8 @@ constexpr double largest_plain_extended_cost = 2e7;
 /// QR serves only the last few iterations, so it may cost this many ordinary ones.
 constexpr double largest_qr_factor = 15;
 constexpr double negligible_qr_cost = 1e8;
+/// Some seconds an iteration.
+constexpr double largest_fallback_cost = 1e11;
 /// A solution this large, in equilibrated units, may be on its way to infinity.
 constexpr double diverging_size = 1e4;
 /// A run that stalls with a relative error below this has met an ill-posed problem.
@@ -61,13 +65,15 @@ class Attempts {
       bool (Attempts::*is_called_for)() const;
       void (Attempts::*run)();
     };
-    constexpr std::array<Attempt, 11> table{{
+    constexpr std::array<Attempt, 13> table{{
+        {&Attempts::has_start, &Attempts::run_warm},
         {&Attempts::is_plain, &Attempts::run_plain},
         {&Attempts::may_be_degenerate, &Attempts::run_embedded},
         {&Attempts::has_poor_units, &Attempts::run_rescaled},
         {&Attempts::has_poor_units, &Attempts::run_rescaled},
         {&Attempts::lacks_digits, &Attempts::run_extended},
         {&Attempts::lacks_digits, &Attempts::run_extended},
+        {&Attempts::has_failed_as_dual, &Attempts::run_as_given},
         {&Attempts::is_diverging, &Attempts::run_on_recession_face},
         {&Attempts::has_not_converged, &Attempts::run_rescaled},
         {&Attempts::lacks_digits, &Attempts::run_extended},
@@ -127,12 +133,15 @@ class Attempts {
     return falls_short(Shortfall::postsolve) || falls_short(Shortfall::face);
   }
   [[nodiscard]] bool has_not_converged() const { return is_open() && !is_lost_in_postsolve(); }
-  [[nodiscard]] bool is_plain() const { return is_plain_; }
+  [[nodiscard]] bool has_start() const { return request_.start != nullptr; }
+  [[nodiscard]] bool has_failed_as_dual() const { return is_open() && current_->structure.duality; }
+  [[nodiscard]] bool is_plain() const { return is_plain_ && is_open(); }
   /// Where the plain method stalled a few digits short, another run in doubles would too.
   [[nodiscard]] bool may_be_degenerate() const {
     const double excess = best_.verdict.excess;
-    return has_not_converged() && !(best_.evidence.claim == Claim::solution && excess > 30 &&
-                                    excess * options_.tolerance < nearly_solved);
+    return has_not_converged() &&
+           !(best_.evidence.claim == Claim::solution && (excess > 30 || may_extend()) &&
+             excess * options_.tolerance < nearly_solved);
   }
   [[nodiscard]] bool has_poor_units() const {
     return falls_short(Shortfall::defect) || falls_short(Shortfall::ray) || is_near_zero();
@@ -166,6 +175,34 @@ class Attempts {
            noise > options_.tolerance * std::abs(best_.evidence.measures.dual_value);
   }
 
+  /// Presolve has no way forward for a point, so this runs without it. That is only sound where it
+  /// found no face, and only an outright answer is kept.
+  void run_warm() {
+    Point start = current_->auditor->import_point(*request_.start);
+    const Status status = request_.start->status;
+    if (current_->presolved.has_faces() || status == Status::infeasible ||
+        status == Status::unbounded)
+      return;
+    Formulation whole(current_->auditor, Presolved(current_->auditor->program()));
+    if (whole.structure.iteration_cost() > 2 * current_->structure.iteration_cost()) return;
+    whole.resume = warm_iterate(whole.structure, std::move(start));
+    whole.is_warm = true;
+    run<double>(whole, is_plain_ ? SearchDirection::hkm : SearchDirection::nesterov_todd,
+                !is_plain_);
+    if (runtime_.stop() || !(is_open() || best_.verdict.is_provisional)) return;
+    best_ = {};
+    iterate_.reset();
+  }
+  /// The dual form rounds the products that it expands, and its errors fall on the other side.
+  void run_as_given() {
+    const Program& program = current_->presolved.program;
+    Structure given(program, program.blocks.size() > 1 ? SystemForm::sparse : SystemForm::dense);
+    if (given.iteration_cost() > largest_fallback_cost || !fits(given.storage())) return;
+    current_->structure = std::move(given);
+    current_->resume.reset();
+    is_extended_ = false;
+    run_embedded();
+  }
   void run_plain() { run<double>(*current_, SearchDirection::hkm, false); }
   void run_embedded() { run<double>(*current_, SearchDirection::nesterov_todd, true); }
   /// Goes on from the iterate in doubles. If that was too far from the central path, the next such
@@ -237,7 +274,8 @@ class Attempts {
     const bool may_use_qr = fits(structure.storage() + root_size) &&
                             root_size * structure.layout.dense_rows <
                                 negligible_qr_cost + largest_qr_factor * structure.iteration_cost();
-    auto [answer, iterate] = runner_.run<Real>(formulation, {direction, embedded, may_use_qr});
+    auto [answer, iterate] = runner_.run<Real>(
+        formulation, {direction, embedded, may_use_qr, !embedded && may_extend()});
     if (only_confirms && !confirms_best(answer)) return;
     if (answer.evidence.claim == Claim::solution && !answer.verdict.holds()) iterate = answer;
     if (iterate || answer.verdict.is_provisional) iterate_ = iterate ? std::move(iterate) : answer;

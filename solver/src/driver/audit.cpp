@@ -141,7 +141,7 @@ double Auditor::audit_block(int b, Point& point, std::vector<double>& values, Au
   audit_cone(point.blocks[b], diagonal, 1, 1 / scaling_.rhs, audit.primal_error, audit.dimacs[1]);
   audit_cone(slack, diagonal, -1, 1 / scaling_.objective, audit.dual_error, audit.dimacs[3]);
 
-  block.slack(1, std::vector<double>(values.size(), 0), work);
+  block.slack(1, {}, work);
   rescale(work, diagonal, -1, 1 / scaling_.objective);
   return largest_magnitude(work.entries());
 }
@@ -173,6 +173,41 @@ void Auditor::export_point(Point point, const Audit& audit, Claim claim, Result&
     result.blocks.push_back({size, std::move(point.blocks[b].entries())});
     result.block_slacks.push_back({size, std::move(point.block_slacks[b].entries())});
   }
+}
+
+Point Auditor::import_point(const Result& result) const {
+  const auto require = [](bool fits) {
+    if (!fits)
+      throw std::invalid_argument(
+          "the start has other blocks than the problem, or more rows or variables");
+  };
+  require(count(result.multipliers) <= problem_.row_count() &&
+          count(result.variables) <= problem_.variable_count() &&
+          count(result.blocks) == problem_.block_count() &&
+          count(result.block_slacks) == problem_.block_count());
+  Point point{.variables = result.variables, .multipliers = result.multipliers};
+  point.variables.resize(problem_.variable_count(), 0);
+  point.multipliers.resize(problem_.row_count(), 0);
+  const double sense = problem_.goal() == Goal::maximize ? -1 : 1;
+  for (int j = 0; j < count(point.variables); ++j) {
+    point.variables[j] *= scaling_.rhs / scaling_.variables[j];
+  }
+  for (int i = 0; i < count(point.multipliers); ++i) {
+    const double sign = problem_.relation(i) == Relation::less_equal ? -sense : sense;
+    point.multipliers[i] *= sign * scaling_.objective / scaling_.rows[i];
+  }
+  const auto scaled = [&](int b, const SymmetricMatrix& given, int power, double factor) {
+    Matrix<double> block(problem_.block_size(b), problem_.block_size(b));
+    require(given.entries.size() == block.entries().size());
+    block.entries() = given.entries;
+    rescale(block, scaling_.coordinates[b], power, factor);
+    return block;
+  };
+  for (int b = 0; b < problem_.block_count(); ++b) {
+    point.blocks.push_back(scaled(b, result.blocks[b], -1, scaling_.rhs));
+    point.block_slacks.push_back(scaled(b, result.block_slacks[b], 1, scaling_.objective));
+  }
+  return point;
 }
 
 void export_no_point(const Problem& problem, Result& result) {

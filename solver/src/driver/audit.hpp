@@ -39,6 +39,8 @@ class Auditor {
   Audit audit(Point& point) const;
   /// Fills a result's point and errors, in the caller's units and signs.
   void export_point(Point point, const Audit& audit, Claim claim, Result& result) const;
+  /// The reverse, with zeros for the rows and variables that it lacks. Throws if it does not fit.
+  [[nodiscard]] Point import_point(const Result& result) const;
 
  private:
   void audit_rows(const Point& point, std::vector<double>& values, Audit& audit) const;

@@ -16,6 +16,8 @@ struct Request {
   /// Whether to return as soon as rounding is seen to hide the value: the caller will then choose a
   /// better basis, from data that are not rounded.
   bool returns_if_unresolved = false;
+  /// A warm start, as the public solve() takes it.
+  const Result* start = nullptr;
 };
 
 /// A result with the figures behind its status, in the caller's units.

@@ -71,6 +71,7 @@ bool Runner::advance(const Formulation& formulation, const Measures& measures, c
   }
   const Auditor& auditor = *formulation.auditor;
   const double size = std::max(std::abs(measures.primal_value), std::abs(measures.dual_value));
+  const std::string& choice = formulation.structure.choice;
   const Iteration iteration{.number = ++iterations_,
                             .primal_value = auditor.value(measures.primal_value),
                             .dual_value = auditor.value(measures.dual_value),
@@ -78,7 +79,8 @@ bool Runner::advance(const Formulation& formulation, const Measures& measures, c
                             .dual_error = measures.dual_error,
                             .gap = measures.value_error / std::max(size, rounding_unit<double>),
                             .step = measures.step,
-                            .seconds = runtime_.seconds()};
+                            .seconds = runtime_.seconds(),
+                            .note = choice != announced_ ? announced_ = choice : ""};
   if (options_.callback && !options_.callback(iteration)) runtime_.end(Status::interrupted);
   if (iterations_ >= options_.max_iterations) runtime_.end(Status::limit);
   static_cast<void>(runtime_.check("iterating"));
@@ -91,8 +93,9 @@ Runner::Outcome Runner::run(Formulation& formulation, Strategy strategy) {
   const Structure& structure = formulation.structure;
   const DefectMeter meter(formulation.presolved.program);
   const std::optional<Iterate<double>> start = std::exchange(formulation.resume, std::nullopt);
-  auto method = is_extended && start ? InteriorPoint<Real>(structure, strategy, *start)
-                                     : InteriorPoint<Real>(structure, strategy);
+  auto method = (is_extended || formulation.is_warm) && start
+                    ? InteriorPoint<Real>(structure, strategy, *start)
+                    : InteriorPoint<Real>(structure, strategy);
   StallDetector stall;
   auto [nearest, least] = nearest_claim(structure, method.measures(), is_extended, aim_);
   std::optional<Point> unchecked = method.point(nearest.claim);

@@ -27,6 +27,8 @@ struct Formulation {
   bool is_far_out;
   /// The last sound iterate of a run in doubles, from which one in double-double goes on.
   std::optional<Iterate<double>> resume;
+  /// Whether a run in doubles starts there too.
+  bool is_warm = false;
 };
 
 /// An iterate, carried back to the caller's problem and checked.
@@ -69,6 +71,7 @@ class Runner {
   double aim_;
   Runtime& runtime_;
   int iterations_ = 0;
+  std::string announced_;  // the latest choice of a form
 };
 
 }  // namespace tightbound::sdp::detail

@@ -30,4 +30,8 @@ Result solve(const Problem& problem, const Options& options) {
   return detail::solve(problem, options, {}).result;
 }
 
+Result solve(const Problem& problem, const Options& options, const Result& start) {
+  return detail::solve(problem, options, {.start = &start}).result;
+}
+
 }  // namespace tightbound::sdp

@@ -4,6 +4,8 @@
 
 #include "ipm/warm_start.hpp"
 
+#include <stdexcept>
+
 #include "ipm/linear_map.hpp"
 #include "linalg/dense.hpp"
 
@@ -66,6 +68,7 @@ Iterate<double> warm_iterate(const Structure& structure, Point point) {
   }
 
   const double gap = std::abs(pairing(start, start)) / std::max(structure.degree, 1);
+  if (!std::isfinite(gap + residual)) throw std::invalid_argument("the start is not finite");
   const double mu = std::clamp(std::max(mu_per_residual * residual, gap), least_mu, most_mu);
   for (int node = 0; node < structure.node_count(); ++node) {
     if (structure.is_conic[node] == 0) continue;

@@ -1,6 +1,7 @@
 #include "linalg/lane_dense.hpp"
 
 #include <cstdint>
+#include <limits>
 
 #include "linalg/lanes.hpp"
 #include "runtime/runtime.hpp"
@@ -227,6 +228,10 @@ void LaneDense<Real>::invert_from_cholesky(Out l) {
   for (int i = 0; i < n; ++i) inverse_transposed(i, i) = 1;
   solve_right_transposed(l, inverse_transposed);
   rank_update(1, inverse_transposed, Op::plain, 0, l);
+  for (int i = 0; i < n; ++i) {
+    if (std::isfinite(rounded(inverse_transposed(i, i)))) continue;
+    for (int j = 0; j < n; ++j) l(j, j) = std::numeric_limits<double>::quiet_NaN();
+  }
 }
 
 /// One-sided Jacobi. The pairs of columns meet as in a tournament, so that consecutive rotations

@@ -7,6 +7,7 @@
 
 #include "linalg/dense.hpp"
 #include "presolve/removal.hpp"
+#include "schur/block_rows.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
@@ -103,14 +104,12 @@ struct ForcedZeros {
   std::vector<Mask> coordinates;
 
   void operator()(Point& point) const {
+    const std::vector<BlockRows> blocks = rows_by_block(program);
     std::vector<std::vector<double>> amounts(program.blocks.size());
     for (int b = 0; b < count(amounts); ++b) {
       if (!any(coordinates[b])) continue;
-      Matrix<double> slack(program.blocks[b].size, program.blocks[b].size);
-      add_matrix(point.weight, program.objective, b, program.blocks[b], slack);
-      for (int i = 0; i < count(program.rows); ++i) {
-        add_matrix(-point.multipliers[i], program.rows[i].form, b, program.blocks[b], slack);
-      }
+      Matrix<double> slack;
+      BlockOperator<double>(blocks[b]).slack(point.weight, point.multipliers, slack);
       double shift = 0;
       amounts[b] = moderate_completion(slack, coordinates[b], moderate_multiplier, shift);
       if (shift * largest_magnitude(amounts[b]) > largest_excused_border)

@@ -66,6 +66,7 @@ class Job {
         .all_constraints = request_.all_constraints,
         .callback =
             [this](const pep::Progress& now) {
+              if (!now.iteration.note.empty()) progress_.update(now.iteration.note);
               const auto round = now.round > 1 ? fmt::format(" round {}", now.round) : "";
               progress_.update(
                   fmt::format("N={}{}  {}", method_.N, round, describe(now.iteration)));

@@ -52,6 +52,7 @@ std::optional<sdp::Status> prepare(sdp::Options& options, Verbosity verbosity,
 sdp::Result solve(const sdp::Problem& problem, sdp::Options options, Verbosity verbosity) {
   const ProgressLine progress(verbosity);
   options.callback = [&progress](const sdp::Iteration& iteration) {
+    if (!iteration.note.empty()) progress.update(iteration.note);
     progress.update(describe(iteration));
     return !interrupted();
   };

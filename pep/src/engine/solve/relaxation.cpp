@@ -184,6 +184,8 @@ double estimate_bytes(const Constraints& constraints, const Frame& frame,
   for (const LmiForm& lmi : constraints.lmis) {
     dense_rows += with_block && lmi.size > 16 ? lmi.size * (lmi.size + 1.0) / 2 : 0;
   }
+  // The solver can factor in the entries of the Gram matrix instead.
+  dense_rows = std::min(dense_rows, frame.block_size() * (frame.block_size() + 1.0) / 2);
   return held + 300 * count + 150 * share * terms + 4 * dense_rows * dense_rows;
 }
 

@@ -38,6 +38,8 @@ struct Iteration {
   double gap = 0;
   double step = 0;
   double seconds = 0;
+  /// When it is chosen: the form of the Newton system, and why. Else empty.
+  std::string note{};
 };
 
 struct Options {
@@ -108,5 +110,10 @@ class TooLarge : public std::runtime_error {
 
 /// Throws std::invalid_argument for a bad option, and TooLarge. Safe to call on several threads.
 [[nodiscard]] Result solve(const Problem& problem, const Options& options = {});
+
+/// Starts near the solution of an earlier problem, with nearby data and the same blocks, whose rows
+/// and variables are the first of this one's. A poor start costs time only. Throws
+/// std::invalid_argument if it has another shape.
+[[nodiscard]] Result solve(const Problem& problem, const Options& options, const Result& start);
 
 }  // namespace tightbound::sdp
