@@ -16,7 +16,11 @@ using core::SystemForm;
 
 /// A planted problem whose rows each touch two neighbouring blocks, but for a hub that touches all.
 core::Program chain_program(int blocks, int order, int rows_per_block, std::mt19937& random) {
-  const Shape shape{{order, order}, 0, 2, 1, rows_per_block / 2, rows_per_block / 2 + 2, 0.1, 4};
+  // Among very few rows, those without a block can make a pivot singular, which only refinement
+  // mends.
+  const double linear_share = rows_per_block > 4 ? 0.1 : 0;
+  const Shape shape{{order, order}, 0, 2, 1, rows_per_block / 2, rows_per_block / 2 + 2,
+                    linear_share,   4};
   core::Program chain{.blocks = std::vector<core::Block>(blocks, {order, {}})};
   core::Row hub{.is_inequality = true};
   for (int b = 0; b + 1 < blocks; ++b) {
