@@ -184,25 +184,33 @@ double Dual::size_of_products(const Row& row, const Coordinates& at) {
   return size;
 }
 
-// The sizes of an LMI's entries are made a congruence, which keeps its weights PSD.
+// The sizes of an LMI's entries are made a congruence, which keeps its weights PSD. That gives a
+// unit to the scalars off its diagonal, which a second pass hands on to the rows that hold only
+// those.
 void Dual::finish_sizes(std::map<int, double> flows) {
-  std::map<std::pair<int, int>, double> diagonal;
-  for (std::size_t k = 0; k < rows_.size(); ++k) {
-    Row& row = rows_[k];
-    for (const Term& term : row.slack.scalars) {
-      if (flows[term.index] > 0) {
-        row.size = std::max(row.size, std::abs(term.weight.get_d()) / flows[term.index]);
+  for (const bool is_last : {false, true}) {
+    std::map<std::pair<int, int>, double> diagonal;
+    for (std::size_t k = 0; k < rows_.size(); ++k) {
+      Row& row = rows_[k];
+      for (const Term& term : row.slack.scalars) {
+        if (flows[term.index] > 0) {
+          row.size = std::max(row.size, std::abs(term.weight.get_d()) / flows[term.index]);
+        }
+      }
+      if (is_last && !std::isnormal(row.size))
+        row.size = std::isnormal(weights_[k]) ? 1 / std::abs(weights_[k]) : 1;
+      if (row.weight == Row::Weight::matrix_entry && row.i == row.j) {
+        diagonal[{row.inequality, row.i}] = std::sqrt(row.size);
       }
     }
-    if (!std::isnormal(row.size))
-      row.size = std::isnormal(weights_[k]) ? 1 / std::abs(weights_[k]) : 1;
-    if (row.weight == Row::Weight::matrix_entry && row.i == row.j) {
-      diagonal[{row.inequality, row.i}] = std::sqrt(row.size);
-    }
-  }
-  for (Row& row : rows_) {
-    if (row.weight == Row::Weight::matrix_entry) {
+    for (Row& row : rows_) {
+      if (row.weight != Row::Weight::matrix_entry) continue;
       row.size = diagonal[{row.inequality, row.i}] * diagonal[{row.inequality, row.j}];
+      for (const Term& term : row.slack.scalars) {
+        if (flows[term.index] == 0 && std::isnormal(row.size)) {
+          flows[term.index] = std::abs(term.weight.get_d()) / row.size;
+        }
+      }
     }
   }
 }
