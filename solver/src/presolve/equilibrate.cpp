@@ -7,8 +7,12 @@
 #include <limits>
 #include <utility>
 
+#include "runtime/runtime.hpp"
+
 namespace tightbound::sdp::detail {
 namespace {
+
+constexpr int rows_per_poll = 4096;
 
 struct Datum {
   int row;
@@ -46,6 +50,7 @@ class Equilibrator {
   explicit Equilibrator(const Program& program)
       : program_(program), owners_(program), factors_(owners_.total, 0) {
     for (int i = 0; i <= owners_.objective; ++i) {
+      if (i % rows_per_poll == 0) poll("scaling");
       const Form& form = i < owners_.objective ? program.rows[i].form : program.objective;
       for (const Entry& entry : form.variables) {
         data_.push_back(
@@ -143,6 +148,7 @@ class Equilibrator {
       take(owners_.first_vector[b], units.coordinates[b]);
     }
     for (bool has_spread = true; std::exchange(has_spread, false);) {
+      poll("scaling");
       for (const Datum& tie : ties_) factors_[tie.row] = -unknown;
       for (const Datum& tie : ties_) {
         if (factors_[tie.first] == unknown) continue;
@@ -210,6 +216,7 @@ class Equilibrator {
   /// out = J'W(J x + offset * magnitudes), where J adds up each datum's factors.
   void apply_normal_matrix(const std::vector<double>& x, double offset,
                            std::vector<double>& out) const {
+    poll("scaling");
     std::fill(out.begin(), out.end(), 0);
     for (const Datum& datum : data_) {
       const double residual = datum.weight * (offset * datum.magnitude + x[datum.row] +
@@ -237,6 +244,7 @@ class Equilibrator {
 
   /// Each owner's largest scaled datum, once each vector's factor is that of its largest entry.
   std::vector<double> largest_magnitudes(bool without_rhs = false) {
+    poll("scaling");
     constexpr double nothing = -std::numeric_limits<double>::infinity();
     for (const Datum& tie : ties_) factors_[tie.row] = nothing;
     for (const Datum& tie : ties_) {
