@@ -28,6 +28,9 @@ function(tightbound_configure target)
       target_compile_options(${target} PRIVATE
         -Wno-maybe-uninitialized -Wno-uninitialized -Wno-restrict -Wno-array-bounds
         -Wno-stringop-overflow -Wno-stringop-overread -Wno-free-nonheap-object)
+    else()
+      # Raised for any call that returns a reference and is given a temporary, such as a key.
+      target_compile_options(${target} PRIVATE -Wno-dangling-reference)
     endif()
   endif()
   set_target_properties(${target} PROPERTIES
