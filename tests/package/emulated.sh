@@ -40,6 +40,6 @@ run_on env
 [ "$(uname -m)" = x86_64 ] || exit 0
 run_on qemu-x86_64 -cpu Nehalem
 
-# On the first x86-64 CPUs: the dense kernels, a proof, and a tolerance that needs double-double.
-qemu-x86_64 -cpu qemu64 bin/pep-iga -N 5 --tol 1e-13 --certificate c.json | grep ' 0\.066740805'
-qemu-x86_64 -cpu qemu64 bin/pep-verify c.json
+# On a CPU of 2006: the dense kernels, a proof, and a tolerance that needs double-double.
+qemu-x86_64 -cpu core2duo bin/pep-iga -N 5 --tol 1e-13 --certificate c.json | grep ' 0\.066740805'
+qemu-x86_64 -cpu core2duo bin/pep-verify c.json
