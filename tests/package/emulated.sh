@@ -33,8 +33,9 @@ for N in $sizes: result = tb.solve(tb.nolips(N)); print(N, result.status, result
 
 # run_on EMULATOR...; NumPy needs SSE 4.2, which Nehalem has.
 run_on() {
-  "$@" bin/pep-nolips -N "$sizes" | check_table
+  "$@" bin/pep-nolips -N "$sizes" | check_table &
   "$@" venv/bin/python -c "$table" | check_table
+  wait $!
 }
 run_on env
 [ "$(uname -m)" = x86_64 ] || exit 0
