@@ -101,7 +101,7 @@ class World {
     for (const checker::Expression& entry : constraint.entries) {
       for (const checker::Term& term : entry.scalars) {
         if (beyond(term) >= 0) {
-          return beyond(term) / checker::auxiliaries_per_group;
+          return beyond(term) / 12;  // each order of three_point has twelve scalars of its own
         }
       }
     }
