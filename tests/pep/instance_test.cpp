@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "concrete/vectors.hpp"
+#include "engine/engine.hpp"
 #include "tightbound/pep.hpp"
 
 namespace {
@@ -46,6 +47,21 @@ double convexity_violation(const InstanceFunction& f, double mu = 0, double L = 
     }
   }
   return violation;
+}
+
+/// Whether the supremum is only approached: with every vector held to a length of 100, far above
+/// those of the initial condition, the worst case falls by more than the solves' errors.
+bool is_unattained(const Result& result) {
+  auto held = std::make_shared<detail::Statement>(*detail::solution_of(result).statement);
+  for (const detail::Leaf& leaf : held->leaves) {
+    held->rows.push_back({{detail::Origin::Kind::required, "short"},
+                          false,
+                          {10000, {}, {{leaf.node, leaf.node, -1}}}});
+  }
+  const detail::Solution shorter = detail::solve_statement(held, {.user = {.tolerance = 1e-7}});
+  return shorter.bound && shorter.attained &&
+         *shorter.bound + std::abs(*shorter.bound - *shorter.attained) <
+             *result.value - *result.error;
 }
 
 double gap_after(const Instance& instance, int N) {
@@ -193,7 +209,7 @@ TEST_CASE("every ready-made method yields an instance, a file and a plot", "[slo
     const Result result = solve(build_method(info.name).model);
     const InstanceResult found = find_instance(result, {.reduce_dimension = false});
     INFO(found.failure);
-    if (!found.instance && info.name == "halpern-no-fixed-point") {
+    if (!found.instance && is_unattained(result)) {
       // Its instances near the supremum are so long that rounding decides whether one passes.
       CHECK_THAT(found.failure, Contains("no instance passed the check"));
       continue;

@@ -57,6 +57,8 @@ void Search::search() {
   const double work = least_search_work + solve_work(solution_.iterations, 0, leaves);
   polisher_.work_left = work;
   const Candidate guide = offer_solution(solution_);
+  // The origin attains a worst case that cannot be told from zero, and has no rounding.
+  if (!best_) offer({Matrix::Zero(1, guide.leaves.cols()), Column::Zero(guide.unknowns.size())});
   const Column norms = (best_ ? *best_ : guide).leaves.colwise().norm();
   typical_ = typical_norms(statement_, norms);
   reach_ = most_growth * typical_.cwiseMax(norms);
@@ -168,6 +170,7 @@ void Search::reweight_trace(Candidate guide) {
     const Matrix root =
         per_unit.asDiagonal() * vectors * (values.array() + 0.1).rsqrt().matrix().asDiagonal();
     const Matrix weights = -product(root, root, Op::plain, Op::transposed);
+    if (!weights.allFinite()) return;
     const Solution solved =
         solve_again(solution_, held,
                     {.user = {.tolerance = 1e-7,

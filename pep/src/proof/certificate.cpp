@@ -75,7 +75,7 @@ Certificate certify(const Result& result, const std::function<bool()>& keep_goin
 }
 
 Verdict verify(std::string_view json) {
-  checker::Verdict verdict = checker::check(json);
+  checker::Verdict verdict = checker::check(json, [] { proofs::poll("checking a certificate"); });
   Verdict result{verdict.valid, std::move(verdict.reason), {}, std::move(verdict.theorem)};
   if (verdict.bound) {
     result.bound = proofs::to_rational(checker::Number(*verdict.bound));

@@ -24,7 +24,7 @@ std::optional<Argument> checked_snap(const Dual& dual, const Sketch& sketch) {
     std::optional<Argument> argument = snapped_argument(dual, sketch);
     const auto is_readable = [](const Number& x) { return is_short(x, exact_digits); };
     if (argument && (block == 0 || std::ranges::all_of(argument->weights, is_readable)) &&
-        checker::check(to_json(as_document(dual, *argument))).valid) {
+        checker::check(to_json(as_document(dual, *argument)), [] { poll(rounding_phase); }).valid) {
       return argument;
     }
   } catch (const std::invalid_argument&) {

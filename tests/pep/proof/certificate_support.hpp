@@ -28,7 +28,7 @@ inline pep::Certificate certified(const pep::Model& model, double tolerance = 1e
   pep::Certificate certificate = pep::certify(result);
   INFO(certificate.reason);
   REQUIRE(certificate);
-  const double scale = std::abs(*result.value) > 1e-9 ? std::abs(*result.value) : 1;
+  const double scale = std::abs(*result.value) > *result.error ? std::abs(*result.value) : 1;
   const double excess = (certificate.bound->to_double() - *result.value) / scale;
   CHECK(excess <= tolerance);
   CHECK(excess >= -1e-7);

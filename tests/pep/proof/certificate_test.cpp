@@ -98,18 +98,11 @@ TEST_CASE("long runs are certified just above their value", "[slow]") {
   certified(build_method("optimized-gradient", 50).model);
 }
 
-TEST_CASE("the catalogue is certified, but for the methods that the manual lists", "[slow]") {
-  const std::string manual = read_file(source_path("docs/proofs.md"));
-  const std::string exceptions = manual.substr(manual.find("### Methods without a certificate"));
-  int count = 0;
+TEST_CASE("the catalogue is certified", "[slow]") {
   for (const MethodInfo& info : list_methods()) {
-    if (exceptions.find("| `" + info.name + "` |") == std::string::npos) {
-      INFO(info.name);
-      CHECK_THAT(certified(build_method(info.name).model, 1e-5).json, !Contains("unspecified"));
-      ++count;
-    }
+    INFO(info.name);
+    CHECK_THAT(certified(build_method(info.name).model, 1e-5).json, !Contains("unspecified"));
   }
-  CHECK(count >= 85);
 }
 
 TEST_CASE("unbounded linear models get an exact ray") {

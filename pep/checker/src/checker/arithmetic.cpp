@@ -28,6 +28,7 @@ void Meter::work(std::initializer_list<std::uint64_t> factors) {
     }
   }
   steps_left_ -= steps;
+  poll();
 }
 
 void Meter::store(std::uint64_t count, std::uint64_t words_each) {

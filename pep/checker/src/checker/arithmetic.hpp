@@ -3,6 +3,7 @@
 // Exact arithmetic on a budget, so that no certificate can exhaust time or memory.
 
 #include <cstdint>
+#include <functional>
 #include <initializer_list>
 #include <map>
 #include <vector>
@@ -41,6 +42,9 @@ class Meter {
     store(is_new ? 1 : 0, sizeof(Value));
     return place->second;
   }
+
+  /// Called at each charge, and in the loops that were charged for in advance.
+  std::function<void()> poll = [] {};
 
  private:
   std::uint64_t steps_left_;

@@ -78,6 +78,7 @@ std::vector<bool> strike_pivots(const QuadraticForm& form, const Definitions& de
       throw Invalid("a null vector is not in the kernel of the remainder");
     }
     is_left[vector.front().index] = false;
+    meter.poll();
   }
   return is_left;
 }
@@ -137,6 +138,7 @@ void check_dominance(const QuadraticForm& form, const SumOfSquares& squares,
     if (!is_left[b]) {
       continue;
     }
+    meter.poll();
     const Column whole = form.times({{b, 1}});
     const Column part = squares.column(b);
     mpz_class margin;

@@ -50,9 +50,14 @@ void verify_sum(const Sum& sum, const Statement& statement, const Definitions& d
 }  // namespace
 
 Verdict check(std::string_view json) {
+  return check(json, [] {});
+}
+
+Verdict check(std::string_view json, const std::function<void()>& poll) {
   const Document document = read_document(json);
   const Statement& statement = document.statement;
   Meter meter(json.size());
+  meter.poll = poll;
   try {
     for (const Function& function : statement.functions) {
       checked_class(function, statement);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -24,5 +25,7 @@ struct Verdict {
 /// Checks a certificate in exact arithmetic. Throws std::invalid_argument for text that is
 /// malformed or over the format's limits.
 [[nodiscard]] Verdict check(std::string_view json);
+/// The same, calling `poll` all through its arithmetic. What that throws reaches the caller.
+[[nodiscard]] Verdict check(std::string_view json, const std::function<void()>& poll);
 
 }  // namespace tightbound::checker
