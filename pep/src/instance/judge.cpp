@@ -61,7 +61,11 @@ Judge::Judge(const Constraints& constraints, const Solution& solution, double to
       goal_(solution.bound.value()),
       scale_(std::abs(goal_)),
       leeway_(std::max(tolerance * scale_, 2 * solution.error.value())) {
-  if (*solution.error >= scale_) {
+  // The error may be as large as the value while the two sides of the solve still agree on it.
+  const double gap = std::abs(goal_ - solution.attained.value_or(0));
+  if (*solution.error >= scale_ && 4 * gap < scale_) {
+    leeway_ = std::max(tolerance * scale_, 2 * gap);
+  } else if (*solution.error >= scale_) {
     const Evaluated at(constraints.statement, whole_factor(solution));
     const Column lengths = natural_lengths(constraints.statement, at);
     for (const Form& measure : constraints.measures) {
