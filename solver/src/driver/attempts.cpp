@@ -13,6 +13,8 @@ constexpr double smallest_threaded_cost = 3e6;
 /// Problems with free variables or factored rows need double-double arithmetic most often, and get
 /// the larger allowance.
 constexpr double largest_extended_cost = 1e9;
+/// Going on from doubles takes only a few iterations.
+constexpr double largest_resumed_cost = 3e10;
 constexpr double largest_plain_extended_cost = 2e7;
 /// QR serves only the last few iterations, so it may cost this many ordinary ones.
 constexpr double largest_qr_factor = 15;
@@ -65,7 +67,7 @@ class Attempts {
       bool (Attempts::*is_called_for)() const;
       void (Attempts::*run)();
     };
-    constexpr std::array<Attempt, 13> table{{
+    constexpr std::array<Attempt, 12> table{{
         {&Attempts::has_start, &Attempts::run_warm},
         {&Attempts::is_plain, &Attempts::run_plain},
         {&Attempts::may_be_degenerate, &Attempts::run_embedded},
@@ -77,18 +79,19 @@ class Attempts {
         {&Attempts::is_diverging, &Attempts::run_on_recession_face},
         {&Attempts::has_not_converged, &Attempts::run_rescaled},
         {&Attempts::lacks_digits, &Attempts::run_extended},
-        {&Attempts::is_lost_in_postsolve, &Attempts::run_without_faces<double>},
-        {&Attempts::is_lost_in_postsolve, &Attempts::run_without_faces<DoubleDouble>},
+        {&Attempts::is_lost_in_postsolve, &Attempts::run_without_faces},
     }};
     runtime_.require(data_bytes_);
-    formulate(request_.has_unit_coordinates ? std::optional(unit_coordinates()) : std::nullopt);
+    current_ = formulated(request_.has_unit_coordinates ? std::optional(unit_coordinates())
+                                                        : std::nullopt);
     runtime_.require(bytes(current_->structure.storage()));
     is_plain_ = suits_plain_method(current_->auditor->program(), current_->presolved.program);
     const SingleThreaded threads(current_->structure.iteration_cost() < smallest_threaded_cost);
     for (const Attempt& attempt : table) {
       if (!(this->*attempt.is_called_for)()) continue;
       (this->*attempt.run)();
-      if (runtime_.stop() || (request_.returns_if_unresolved && is_unresolved())) return;
+      if (runtime_.stop() || is_enough() || (request_.returns_if_unresolved && is_unresolved()))
+        return;
     }
   }
 
@@ -129,9 +132,7 @@ class Attempts {
   [[nodiscard]] bool is_near_zero() const {
     return !is_open() && best_.evidence.claim == Claim::solution && best_.verdict.is_provisional;
   }
-  [[nodiscard]] bool is_lost_in_postsolve() const {
-    return falls_short(Shortfall::postsolve) || falls_short(Shortfall::face);
-  }
+  [[nodiscard]] bool is_lost_in_postsolve() const { return best_.verdict.is_lost_in_postsolve(); }
   [[nodiscard]] bool has_not_converged() const { return is_open() && !is_lost_in_postsolve(); }
   [[nodiscard]] bool has_start() const { return request_.start != nullptr; }
   [[nodiscard]] bool has_failed_as_dual() const { return is_open() && current_->structure.duality; }
@@ -140,38 +141,45 @@ class Attempts {
   [[nodiscard]] bool may_be_degenerate() const {
     const double excess = best_.verdict.excess;
     return has_not_converged() &&
-           !(best_.evidence.claim == Claim::solution && (excess > 30 || may_extend()) &&
+           !(best_.evidence.claim == Claim::solution && (excess > 30 || may_extend(*current_)) &&
              excess * options_.tolerance < nearly_solved);
   }
   [[nodiscard]] bool has_poor_units() const {
     return falls_short(Shortfall::defect) || falls_short(Shortfall::ray) || is_near_zero();
   }
-  [[nodiscard]] bool may_extend() const {
-    const Structure& structure = current_->structure;
-    return options_.extended_precision && fits(2 * structure.storage()) &&
-           structure.iteration_cost() <=
-               (is_plain_ ? largest_plain_extended_cost : largest_extended_cost);
+  [[nodiscard]] bool may_extend(const Formulation& formulation) const {
+    const double allowance = is_plain_            ? largest_plain_extended_cost
+                             : formulation.resume ? largest_resumed_cost
+                                                  : largest_extended_cost;
+    return options_.extended_precision && fits(2 * formulation.structure.storage()) &&
+           formulation.structure.iteration_cost() <= allowance;
   }
   [[nodiscard]] bool lacks_digits() const {
-    const bool is_doubtful = is_open() || best_.verdict.is_provisional;
-    return (has_not_converged() || (is_doubtful && !current_->structure.blocks.empty())) &&
-           !is_extended_ && may_extend();
+    const bool is_unconfirmed = best_.verdict.is_provisional && !current_->structure.blocks.empty();
+    return (has_not_converged() || (!is_open() && is_unconfirmed)) && !is_extended_ &&
+           may_extend(*current_);
   }
   [[nodiscard]] bool is_diverging() const {
     return is_open() && best_.evidence.measures.primal_size > diverging_size && options_.presolve &&
-           may_extend();
+           may_extend(*current_) && !current_->resume;
   }
 
+  [[nodiscard]] bool is_enough() const {
+    return (falls_short(Shortfall::residual) || falls_short(Shortfall::gap)) &&
+           std::max(best_.verdict.value_error, best_.verdict.bound_error) <
+               request_.enough_error * std::abs(best_.evidence.measures.dual_value);
+  }
   static double rounding_error(const Evidence& evidence) {
     return rounding_unit<double> * evidence.check->value_terms;
   }
   /// The method in doubles leaves the value some hundred roundings off.
   [[nodiscard]] bool is_unresolved() const {
     const Evidence& evidence = best_.evidence;
+    if (request_.has_unit_coordinates && falls_short(Shortfall::ray)) return true;
     if (evidence.claim != Claim::solution || !evidence.check || evidence.has_known_value)
       return false;
     const double noise = (is_open() ? 1e3 : 1) * rounding_error(best_.evidence);
-    return is_near_zero() ||
+    return (best_.verdict.is_provisional && (!is_open() || falls_short(Shortfall::defect))) ||
            noise > options_.tolerance * std::abs(best_.evidence.measures.dual_value);
   }
 
@@ -218,8 +226,11 @@ class Attempts {
     const Auditor& auditor = *iterate_->auditor;
     const Units units = DefectMeter(auditor.program()).natural_units(iterate_->point);
     if (units.spread() < least_unit_change) return;
-    formulate(auditor.scaling().in_given_units(units));
-    run_embedded();
+    std::unique_ptr<Formulation> rescaled = formulated(auditor.scaling().in_given_units(units));
+    run<double>(*rescaled, SearchDirection::nesterov_todd, true);
+    if (best_.auditor != rescaled->auditor) return;
+    current_ = std::move(rescaled);
+    is_extended_ = false;
   }
 
   /// A supremum that is only approached at infinity is attained once that direction is set free.
@@ -233,13 +244,15 @@ class Attempts {
   }
 
   /// The way back from a face may need huge entries, where the problem has moderate solutions too.
-  template <class Real>
   void run_without_faces() {
-    if (!current_->presolved.has_faces() || !(std::is_same_v<Real, double> || may_extend())) return;
-    Presolved whole(current_->auditor->program());
-    whole.reduce(false);
-    Formulation formulation(current_->auditor, std::move(whole));
-    run<Real>(formulation, SearchDirection::nesterov_todd, true, true);
+    if (!current_->presolved.has_faces()) return;
+    Presolved reduced(current_->auditor->program());
+    reduced.reduce(false);
+    Formulation whole(current_->auditor, std::move(reduced));
+    run<double>(whole, SearchDirection::nesterov_todd, true, true);
+    for (int pass = 0; pass < 2 && is_open() && may_extend(whole); ++pass) {
+      run<DoubleDouble>(whole, SearchDirection::hkm, true, true);
+    }
   }
 
   [[nodiscard]] Units unit_coordinates() const {
@@ -250,12 +263,11 @@ class Attempts {
     return units;
   }
 
-  void formulate(const std::optional<Units>& units) {
+  [[nodiscard]] std::unique_ptr<Formulation> formulated(const std::optional<Units>& units) const {
     auto auditor = std::make_shared<const Auditor>(problem_, units);
     Presolved presolved(auditor->program());
     if (options_.presolve) presolved.reduce(true);
-    current_.emplace(std::move(auditor), std::move(presolved));
-    is_extended_ = false;
+    return std::make_unique<Formulation>(std::move(auditor), std::move(presolved));
   }
 
   [[nodiscard]] double bytes(double numbers) const {
@@ -275,20 +287,20 @@ class Attempts {
                             root_size * structure.layout.dense_rows <
                                 negligible_qr_cost + largest_qr_factor * structure.iteration_cost();
     auto [answer, iterate] = runner_.run<Real>(
-        formulation, {direction, embedded, may_use_qr, !embedded && may_extend()});
+        formulation, {direction, embedded, may_use_qr, !embedded && may_extend(formulation)});
     if (only_confirms && !confirms_best(answer)) return;
     if (answer.evidence.claim == Claim::solution && !answer.verdict.holds()) iterate = answer;
     if (iterate || answer.verdict.is_provisional) iterate_ = iterate ? std::move(iterate) : answer;
     // Residuals in different units do not compare.
     const bool compares = answer.verdict.shortfall != Shortfall::residual || !best_.auditor ||
                           answer.auditor == best_.auditor;
-    if (answer.verdict.holds() || (compares && answer.verdict.excess <= best_.verdict.excess)) {
+    if (answer.verdict.improves_on(best_.verdict) && (compares || answer.verdict.holds())) {
       best_ = std::move(answer);
     }
   }
 
   [[nodiscard]] bool confirms_best(const Answer& answer) const {
-    if (answer.evidence.claim != best_.evidence.claim) return false;
+    if (!answer.verdict.holds() || answer.evidence.claim != best_.evidence.claim) return false;
     if (answer.evidence.claim != Claim::solution) return true;
     const Measures& before = best_.evidence.measures;
     const Measures& after = answer.evidence.measures;
@@ -305,7 +317,7 @@ class Attempts {
   Runtime& runtime_;
   Runner runner_;
   double data_bytes_;
-  std::optional<Formulation> current_;  // in the latest units
+  std::unique_ptr<Formulation> current_;  // in the units of the best answer
   bool is_plain_ = false;
   bool is_extended_ = false;  // whether it has been run in double-double
   Answer best_;

@@ -61,6 +61,7 @@ template <class Measure>
 double pruned_defect(Point& point, double level, const Measure& measure) {
   Point pruned = point;
   const auto [whole, has_pruned] = measure(pruned);
+  double least = whole;
   bool goes_on = has_pruned;
   for (int pass = 0; goes_on && pass < most_passes; ++pass) {
     const auto [defect, has_pruned_more] = measure(pruned);
@@ -68,9 +69,10 @@ double pruned_defect(Point& point, double level, const Measure& measure) {
       point = std::move(pruned);
       return defect;
     }
+    least = std::min(least, defect);
     goes_on = has_pruned_more;
   }
-  return whole;
+  return least;
 }
 
 }  // namespace
@@ -111,7 +113,28 @@ std::vector<double> DefectMeter::row_values(const Columns& x, bool as_sizes) con
   return values;
 }
 
+void DefectMeter::raise_diagonals(Point& point) const {
+  std::vector<std::vector<Entry>> owners;  // the row of each diagonal entry, and its weight there
+  for (const Block& block : program_.blocks) owners.emplace_back(block.size);
+  for (int i = 0; i < count(program_.rows); ++i) {
+    const std::vector<Product>& products = program_.rows[i].form.products;
+    for (int k = 0; !program_.rows[i].is_inequality && k < count(products); ++k) {
+      const auto [b, left, right, weight] = products[k];
+      const bool is_alone = (k == 0 || products[k - 1].block != b) &&
+                            (k + 1 == count(products) || products[k + 1].block != b);
+      if (is_alone && left == right && left < count(owners[b])) owners[b][left] = {i, weight};
+    }
+  }
+  const Columns slack = slacks(point, false);
+  for (int b = 0; b < count(owners); ++b) {
+    if (std::ranges::count(owners[b], 0.0, &Entry::value) > 0) continue;
+    const double shift = 2 * cone_violation(slack.blocks[b]);
+    for (const auto [i, weight] : owners[b]) point.multipliers[i] -= shift / weight;
+  }
+}
+
 double DefectMeter::dual_defect(Point& point, double level) const {
+  bool is_raised = false;
   const double vanishing = vanishing_share * std::max(largest_magnitude(point.multipliers), 1.0);
   return pruned_defect(point, level, [&](Point& trial) {
     Columns slack = slacks(trial, false);
@@ -129,7 +152,12 @@ double DefectMeter::dual_defect(Point& point, double level) const {
     }
     if (worst <= level) {
       for (const auto& block : slack.blocks) worst = std::max(worst, cone_violation(block));
-      return std::pair(worst, false);
+      if (worst <= level || is_raised) return std::pair(worst, false);
+    }
+    for (Matrix<double>& block : trial.block_slacks) block = {};
+    if (!std::exchange(is_raised, true)) {
+      raise_diagonals(trial);
+      return std::pair(worst, true);
     }
     const std::vector<double> touches = row_values(marks, true);
     bool has_pruned = false;
@@ -139,7 +167,6 @@ double DefectMeter::dual_defect(Point& point, double level) const {
       y = 0;
       has_pruned = true;
     }
-    for (Matrix<double>& block : trial.block_slacks) block = {};
     return std::pair(worst, has_pruned);
   });
 }
@@ -206,16 +233,18 @@ double DefectMeter::value_terms(const Point& point) const {
   return sum;
 }
 
-// A size x whose terms in the slack are d weighs x d in the value. It is too small to have been
-// tried if that is far below the mean weight, and too large if far above: the unit goes half way.
+// A size x whose terms in the slack are d weighs x d in the value. Far below the mean weight, it
+// may never have been tried at a size that matters, and gets that size. Far above, the unit goes
+// half way.
 Units DefectMeter::natural_units(const Point& point) const {
   const Columns terms = slacks(point, true);
   double items = count(point.variables);
   for (const Block& block : program_.blocks) items += block.size;
   const double mean_weight = value_terms(point) / items;
   const auto unit = [mean_weight](double size, double price) {
-    const double square = std::abs(size) * (mean_weight / price);
-    return std::isnormal(square) ? std::sqrt(square) : 0;
+    const double natural = mean_weight / price;
+    const double result = std::max(natural, std::sqrt(natural * std::abs(size)));
+    return size != 0 && std::isnormal(result) ? result : 0;
   };
   Units units;
   for (int j = 0; j < count(point.variables); ++j) {

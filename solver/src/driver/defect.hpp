@@ -19,8 +19,8 @@ class DefectMeter {
   /// D^-1/2 S D^-1/2, for each block's slack S and the sizes D of the terms of its diagonal.
   ///
   /// Where a column is touched only by multipliers on their way to zero, its residual stays as
-  /// large as its terms. So if the defect is over `level`, the point loses such multipliers,
-  /// provided that the rest pass.
+  /// large as its terms. So if the defect is over `level`, the point's multipliers are mended,
+  /// provided that they then pass: such ones become zero, and those that own a diagonal raise it.
   double dual_defect(Point& point, double level) const;
   /// Likewise for the rows, and for coordinates and variables on their way to zero.
   double primal_defect(Point& point, double level) const;
@@ -37,6 +37,8 @@ class DefectMeter {
     std::vector<Matrix<double>> blocks;
   };
 
+  /// Brings each block whose diagonal entries have an equality each back into its cone.
+  void raise_diagonals(Point& point) const;
   /// C - A'y, or the sizes of its terms.
   [[nodiscard]] Columns slacks(const Point& point, bool as_sizes) const;
   /// A x, or |A| x.

@@ -11,6 +11,8 @@ namespace tightbound::sdp::detail {
 struct Request {
   /// A tolerance finer than the options', which a run goes on towards for as long as it gains.
   double aim = 1;
+  /// An error, relative to the value, within which a run that ends short needs no other.
+  double enough_error = 0;
   /// Whether the caller has chosen a basis in which the blocks' coordinates are of unit size.
   bool has_unit_coordinates = false;
   /// Whether to return as soon as rounding is seen to hide the value: the caller will then choose a

@@ -12,6 +12,10 @@ constexpr int most_run_iterations = 100;
 constexpr double ray_suspicion = 1e-6;
 /// This far inside the tolerance, a run stops waiting for the DIMACS errors in the caller's units.
 constexpr double ample_distance = 1e-3;
+/// A defect hides below the residual until that has fallen further. A problem of up to this many
+/// coordinates and variables costs little, and goes on until its defect is near the rounding.
+constexpr double small_order = 100;
+constexpr double ample_defect = 1e-12;
 /// A block that postsolve makes this many times larger stands for a limit.
 constexpr double limit_growth = 1e5;
 
@@ -60,6 +64,30 @@ std::pair<Evidence, double> nearest_claim(const Structure& structure, const Meas
   return {best, least};
 }
 
+bool may_hide_defect(const Answer& answer) {
+  return answer.evidence.check->order <= small_order && answer.evidence.check->defect > ample_defect;
+}
+
+/// Whether a later answer has the same value, and so much larger entries that it rounds worse.
+bool only_diverges(const Answer& earlier, const Answer& later, double aim) {
+  return earlier.verdict.holds() &&
+         std::abs(later.evidence.measures.dual_value - earlier.evidence.measures.dual_value) <=
+             earlier.verdict.value_error &&
+         later.evidence.check->audit.worst_dimacs() >
+             std::max(aim, earlier.evidence.check->audit.worst_dimacs());
+}
+
+/// Whether further iterations could add nothing to an answer at this distance from its aim.
+bool is_final(const Answer& answer, double distance, double aim) {
+  const Verdict& verdict = answer.verdict;
+  if (!verdict.holds()) {
+    return distance < ample_distance && (verdict.is_provisional || verdict.is_lost_in_postsolve());
+  }
+  return verdict.is_provisional ||
+         (!may_hide_defect(answer) &&
+          (distance < ample_distance || answer.evidence.check->audit.worst_dimacs() <= aim));
+}
+
 }  // namespace
 
 template <class Step>
@@ -103,7 +131,13 @@ Runner::Outcome Runner::run(Formulation& formulation, Strategy strategy) {
   Answer& best = outcome.best;
   const auto check_nearest = [&] {
     Answer latest = checked(formulation, meter, nearest, *std::exchange(unchecked, std::nullopt));
-    if (latest.verdict.holds() || latest.verdict.excess <= best.verdict.excess) {
+    const Verdict& verdict = latest.verdict;
+    const bool has_defect = !verdict.holds() && verdict.shortfall == Shortfall::defect;
+    if (!verdict.is_provisional && (has_defect || (verdict.holds() && may_hide_defect(latest)))) {
+      is_patient_ = true;
+      least = std::max(least, 1.0);  // any later iterate within the aim is checked
+    }
+    if (has_defect || (verdict.improves_on(best.verdict) && !only_diverges(best, latest, aim_))) {
       best = std::move(latest);
     }
   };
@@ -119,11 +153,10 @@ Runner::Outcome Runner::run(Formulation& formulation, Strategy strategy) {
       unchecked = method.point(evidence.claim);
     }
     if (unchecked && least <= 1) check_nearest();
-    const Verdict& verdict = best.verdict;
-    const bool is_done = verdict.holds() ? verdict.is_provisional || least < ample_distance ||
-                                               best.evidence.check->audit.worst_dimacs() <= aim_
-                                         : least < ample_distance && verdict.is_provisional;
-    if (is_done || stall.is_stalled(method.measures(), distance)) break;
+    if (is_final(best, distance, aim_)) break;
+    // Leaving a false optimum, the errors rise for a while, though every step is sound.
+    if (is_patient_ && strategy.embedded && method.is_sound()) stall = {};
+    if (stall.is_stalled(method.measures(), distance)) break;
   }
   if (unchecked) check_nearest();
 
@@ -145,10 +178,10 @@ Answer Runner::checked(const Formulation& formulation, const DefectMeter& meter,
                        Point point) const {
   // A stopped run still returns its best iterate, so this is a job without limits.
   const Runtime whole({.max_memory = SIZE_MAX});
-  const double level = allowed_defect(evidence.claim, options_.tolerance);
   Evidence::Check& check = evidence.check.emplace();
   check.order = count(point.variables);
   for (const Matrix<double>& block : point.blocks) check.order += block.rows();
+  const double level = allowed_defect(evidence, options_.tolerance);
   if (evidence.claim == Claim::solution) {
     // The pruned multipliers are evidence; the caller gets the interior ones.
     Point dual{.multipliers = point.multipliers};

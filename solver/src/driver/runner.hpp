@@ -72,6 +72,7 @@ class Runner {
   Runtime& runtime_;
   int iterations_ = 0;
   std::string announced_;  // the latest choice of a form
+  bool is_patient_ = false;  // once a defect has shown that an optimum may be false
 };
 
 }  // namespace tightbound::sdp::detail

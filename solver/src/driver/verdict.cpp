@@ -16,15 +16,20 @@ double zero_level(bool is_extended) { return is_extended ? 1e-17 : 1e3 * resolut
 constexpr double ray_shortfall = 1e4;
 /// A ray says that there is no answer, so it is held to this whatever the tolerance.
 constexpr double ray_defect = 1e-8;
-/// A defect moves the value by itself times the terms of the true solution, which are unknown where
-/// the iterate has missed it. They are taken to be this many values.
-constexpr double defect_leverage = 20;
 /// `optimal` promises a value within this many tolerances.
 constexpr double promised_tolerances = 10;
 /// A point rounded to doubles is allowed this many rounding units of its largest entry,
 constexpr double rounding_units = 50;
 /// up to this DIMACS error, since a poor equilibration can make any entry look large.
 constexpr double largest_rounding_error = 1e-4;
+
+/// A defect moves the value by itself times the terms of the true solution, which are unknown where
+/// the iterate has missed it. They are taken to be 1000 values. They are taken to be 100 for a
+/// problem so large that doubles could not meet more, and in double-double, where a run that goes
+/// on until it stalls has the digits to leave a false optimum.
+double defect_leverage(const Evidence& evidence) {
+  return evidence.is_extended ? 100 : std::clamp(1e5 / evidence.check->order, 100.0, 1000.0);
+}
 
 /// Keeps the worst of several tests. One that is not a number fails.
 void test(Verdict& verdict, double excess, Shortfall shortfall) {
@@ -97,26 +102,28 @@ Verdict judge_solution(const Evidence& evidence, double tolerance) {
   if (!evidence.check) return verdict;
 
   const Evidence::Check& check = *evidence.check;
-  // Near zero the multipliers have not settled, and only the units say how large a point can be.
-  const double by_units = check.order * now.dual_error * std::max(now.primal_size, 1.0);
-  if (verdict.holds() && !verdict.is_provisional) {
-    test(verdict, check.defect / allowed_defect(Claim::solution, tolerance), Shortfall::defect);
+  if (verdict.holds()) {
+    test(verdict, check.defect / allowed_defect(evidence, tolerance), Shortfall::defect);
   }
-  // Short of the optimum, the residuals weighted by the iterate say little.
-  const double leverage =
-      std::max(defect_leverage * std::abs(now.dual_value), verdict.holds() ? 0 : check.value_terms);
+  // The residuals weighted by the iterate price the defect only once it has found the value.
+  const bool has_value = verdict.holds() && !verdict.is_provisional;
   verdict.bound_error =
-      verdict.is_provisional && verdict.holds() ? by_units : leverage * check.defect;
-  verdict.value_error =
-      std::max(2 * now.value_error, verdict.is_provisional ? verdict.bound_error : 0);
+      check.defect * std::max(defect_leverage(evidence) * std::abs(now.dual_value),
+                              has_value ? 0 : check.value_terms);
+  verdict.value_error = 2 * now.value_error;
+  if (verdict.is_provisional) {  // the solution may then be anywhere within the units
+    verdict.value_error += check.order * now.dual_error * std::max(now.primal_size, 1.0);
+    verdict.bound_error = std::max(verdict.bound_error, verdict.value_error);
+  }
   if (verdict.holds()) test_postsolve(evidence, tolerance, allowed_gap, verdict);
   return verdict;
 }
 
 }  // namespace
 
-double allowed_defect(Claim claim, double tolerance) {
-  return claim == Claim::solution ? promised_tolerances * tolerance / defect_leverage : ray_defect;
+double allowed_defect(const Evidence& evidence, double tolerance) {
+  if (evidence.claim != Claim::solution) return ray_defect;
+  return promised_tolerances * tolerance / defect_leverage(evidence);
 }
 
 Verdict judge(const Evidence& evidence, double tolerance) {

@@ -56,10 +56,20 @@ struct Verdict {
   double bound_error = std::numeric_limits<double>::infinity();
 
   [[nodiscard]] bool holds() const { return excess <= 1; }
+  /// Whether the presolved program is solved, but the way back from it fails.
+  [[nodiscard]] bool is_lost_in_postsolve() const {
+    return !holds() && (shortfall == Shortfall::postsolve || shortfall == Shortfall::face);
+  }
+  /// Whether it gets at least as far through the tests as an earlier one.
+  [[nodiscard]] bool improves_on(const Verdict& earlier) const {
+    if (holds() || earlier.holds()) return holds();
+    if (is_lost_in_postsolve() != earlier.is_lost_in_postsolve()) return is_lost_in_postsolve();
+    return excess <= earlier.excess;
+  }
 };
 
-/// The defect up to which a claim holds.
-[[nodiscard]] double allowed_defect(Claim claim, double tolerance);
+/// The defect up to which a claim holds. The check must have its order.
+[[nodiscard]] double allowed_defect(const Evidence& evidence, double tolerance);
 
 [[nodiscard]] Verdict judge(const Evidence& evidence, double tolerance);
 

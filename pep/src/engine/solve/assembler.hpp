@@ -37,6 +37,8 @@ class Assembler {
   /// Adds the solver's variables and block to `assignment`.
   void add_solution(const sdp::Result& result, Assignment& assignment) const;
 
+  [[nodiscard]] bool has_own_basis() const { return basis_ != nullptr; }
+
   sdp::Problem problem;  // block 0 is the Gram matrix's, if the frame has one
 
  private:

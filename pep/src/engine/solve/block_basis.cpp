@@ -50,13 +50,19 @@ std::vector<double> node_weights(const Constraints& constraints,
       add(lmi.entries[k], dual.lmi_weights[lmi.lmi][k]);
     }
   }
-  // The weights of an LMI cancel among themselves in any basis, so they ask for no shorter vectors.
+  const auto add_rows = [&](bool equalities) {
+    for (std::size_t k = 0; k < dual.rows.size(); ++k) {
+      if (constraints.is_equality(dual.rows[k]) != equalities) continue;
+      add(constraints.slack(dual.rows[k], scratch), dual.weights[k]);
+    }
+  };
+  add_rows(true);
+  // Weights of either sign cancel among themselves in any basis, so they ask for no shorter
+  // vectors.
   for (std::size_t u = 0; u < nodes.size(); ++u) {
     weights[u] = std::min(weights[u], value / (lengths[u] * lengths[u]));
   }
-  for (std::size_t k = 0; k < dual.rows.size(); ++k) {
-    add(constraints.slack(dual.rows[k], scratch), dual.weights[k]);
-  }
+  add_rows(false);
   for (std::size_t r = 0; r < constraints.measures.size(); ++r) {
     add(constraints.measures[r], dual.measure_weights[r]);
   }

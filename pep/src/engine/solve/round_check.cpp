@@ -14,6 +14,8 @@ constexpr double linear_aim = 0.05;
 // In a large relaxation, two more iterations are cheaper than a round spent on the solver's noise.
 constexpr double partial_aim = 0.05;
 constexpr int many_rows = 1500;
+// While rows are still missing, this much tells which.
+constexpr double rough_error = 1e-3;
 // A small penalty pins its point down only as the gap falls far below it.
 constexpr double tie_aim = 1e-2;
 constexpr double completion_aim = 1e-3;
@@ -43,11 +45,13 @@ sdp::detail::Report Rounds::solve_sdp(const sdp::Problem& problem, const Aim& ai
                        : problem.block_count() == 0 ? linear_aim
                        : is_partial                 ? partial_aim
                                                     : 1;
-  return calls_.solve(problem, is_worst_case ? tolerance_ : std::min(tolerance_, ray_tolerance),
-                      {.aim = std::max(share * tolerance_, finest_tolerance),
-                       .has_unit_coordinates = has_own_basis_,
-                       .returns_if_unresolved = is_worst_case && may_change_basis()},
-                      !is_tie && !is_partial);
+  return calls_.solve(
+      problem, std::clamp(tolerance_, finest_tolerance, is_worst_case ? 1 : ray_tolerance),
+      {.aim = std::max(share * tolerance_, finest_tolerance),
+       .enough_error = is_partial && !is_careful_ ? rough_error : allowed_tolerances * tolerance_,
+       .has_unit_coordinates = relaxation_.has_own_basis(),
+       .returns_if_unresolved = is_worst_case && may_change_basis()},
+      !is_tie && (!is_partial || is_careful_));
 }
 
 Rounds::Round Rounds::solve_round(const Aim& aim) {

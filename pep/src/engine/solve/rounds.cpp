@@ -78,12 +78,15 @@ bool Rounds::play_round() {
   const bool has_settled = record(round);
   if (is_settled() || runtime_.stop()) return false;
   if (round.report.is_unresolved && may_change_basis()) {
-    // If no basis helps, the solver tries its own recoveries on what is not near zero.
-    if (change_basis(round) || !round.report.is_near_zero) return true;
+    if (change_basis(round)) return true;
+    // The solver has recoveries of its own, for a value that shows a few digits.
+    const double value = std::abs(round.report.result.dual_value);
+    if (!evidence_.is_near_zero || total_error(round.report) < settled_change * value) return true;
+    if (judge(evidence_, tolerance_, {}).status != Status::optimal) return true;
   }
   if (judge(evidence_, tolerance_, {}).status == Status::optimal) return false;
   failures_ += round.status() != Status::optimal && has_settled ? 1 : 0;
-  if (round.missing.empty() || failures_ == most_failures) return take_all_rows_if_affordable();
+  if (round.missing.empty() || failures_ >= most_failures) return recover();
 
   if (!has_settled) set_.remove(round.idle);
   // A first bound is taken to have settled, unless its instance violates rows wholesale.
@@ -97,9 +100,7 @@ bool Rounds::play_round() {
 bool Rounds::record(Round& round) {
   const sdp::detail::Report& report = round.report;
   const double value = report.result.dual_value;
-  // Without a bound on the other side, a value near zero could not be told from a low one.
-  const double error =
-      (report.is_near_zero ? report.value_error : report.bound_error) + report.rounding_error;
+  const double error = report.bound_error + report.rounding_error;
   const bool is_bound =
       round.status() == Status::optimal || error <= largest_bound_error * std::abs(value);
   const bool has_settled =
@@ -141,8 +142,10 @@ void Rounds::take_all_rows_if_cheap() {
 }
 
 // A relaxation can be far worse posed than its model: the rows left out may be what bounds a face.
-bool Rounds::take_all_rows_if_affordable() {
-  if (set_.is_complete() || set_.all().size() > affordable_rows) return false;
+bool Rounds::recover() {
+  if (set_.is_complete()) return false;
+  failures_ = 0;
+  if (set_.all().size() > affordable_rows) return !std::exchange(is_careful_, true);
   set_.add_all();
   return true;
 }
@@ -158,16 +161,20 @@ bool Rounds::may_change_basis() const {
 
 bool Rounds::change_basis(const Round& round) {
   const double error = total_error(round.report);
-  const double value = std::abs(round.report.result.dual_value) + error;
+  // A value that has no digit yet may be as large as its bound allows.
+  double value = std::abs(round.report.result.dual_value);
+  if (value < error) value = std::max(error, std::min(round.report.bound_error, unresolved_error_));
   const bool gains = error <= basis_gain * unresolved_error_ && value > smallest_value;
   auto basis = gains && round.witness
                    ? BlockBasis::adapted_to(constraints_, frame_, round.witness->assignment,
                                             round.dual, value)
                    : nullptr;
+  if (!basis && 2 * error > unresolved_error_)
+    relaxation_.change_basis(earlier_basis_);  // the last change was of no use
   unresolved_error_ = basis ? error : 0;
   if (!basis) return false;
+  earlier_basis_ = round.witness->assignment.basis;
   relaxation_.change_basis(std::move(basis));
-  has_own_basis_ = true;
   return true;
 }
 

@@ -44,7 +44,7 @@ class Rounds {
   [[nodiscard]] bool is_settled() const;
   void grow(Round& round);
   void take_all_rows_if_cheap();
-  [[nodiscard]] bool take_all_rows_if_affordable();
+  [[nodiscard]] bool recover();
   [[nodiscard]] bool may_change_basis() const;
   [[nodiscard]] bool change_basis(const Round& round);
   void break_tie(const Round& centre);
@@ -66,7 +66,8 @@ class Rounds {
   double spent_ = 0;  // on the rounds so far, in units of one solve with all rows
   double tie_worth_;  // of the trace penalty, relative to the value
   int failures_ = 0;
-  bool has_own_basis_ = false;
+  bool is_careful_ = false;  // whether even a large relaxation gets all the solver's attempts
+  std::shared_ptr<const BlockBasis> earlier_basis_;
   /// The error that the latest change of basis set out to reduce; zero once changes gain nothing.
   double unresolved_error_ = std::numeric_limits<double>::infinity();
 };

@@ -21,7 +21,7 @@ bool Rounds::settle_ray(Round round) {
   if (!round.witness || !round.witness->passes() ||
       !outlasts_small_leaves(round.witness->assignment)) {
     evidence_.setback = "the iterates diverge, as for a huge worst case, but along no exact ray";
-    return take_all_rows_if_affordable();
+    return recover();
   }
   evidence_.ray = std::move(round.witness);
   try_origin();
