@@ -304,7 +304,7 @@ TEST_CASE("an LMI is symmetric, and has a matrix for a multiplier") {
   CHECK(*result.value == Approx(2));
   CHECK(result.evaluate(upper) == Approx(2));
   const std::vector<double> expected{1, -0.5, -0.5, 0.25};
-  CHECK_THAT(result.psd_multiplier("box").entries, Catch::Approx(expected).margin(1e-4));
+  CHECK_THAT(result.psd_multiplier("box").entries, Catch::Matchers::Approx(expected).margin(1e-4));
   CHECK(solve(model, {.disabled = {"box"}}).status == Status::unbounded);
 }
 
