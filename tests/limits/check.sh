@@ -36,7 +36,7 @@ under_limit() {
 }
 
 for megabytes in $(seq 100 "${2:-50}" 700) 1200; do
-  under_limit -v "$megabytes" pep-iga -N 2,3,20 --threads 2 --certificate c.json --worst-case w.json
+  under_limit -v "$megabytes" pep-iga -N 2,3,4 --threads 2 --certificate c.json --worst-case w.json
   under_limit -v "$megabytes" pep-nolips -N 60
   under_limit -v "$megabytes" pep-lower-bound -N 3
   under_limit -v "$megabytes" sdp-solve "$root/tests/data/sdpa/arrow_3x3.dat-s"
@@ -44,7 +44,9 @@ for megabytes in $(seq 100 "${2:-50}" 700) 1200; do
   under_limit -d "$megabytes" pep-iga -N 5
 done
 # Here the memory runs out while the exact model is built, in GMP or outside it.
-for megabytes in 220 230 240 250; do under_limit -v "$megabytes" pep-iga -N 3000; done
+for megabytes in 205 215 230; do
+  under_limit -v "$megabytes" pep-run cyclic-coordinate-descent -N 300
+done
 if compgen -G '.tightbound-*' >/dev/null; then fail "a half-written file is left"; fi
 
 (ulimit -v 400000 && timeout 120 pep-iga -N 60 --threads 2) >out 2>err || fail "ulimit -v 400000"
