@@ -12,6 +12,9 @@ namespace {
 /// complementarity it falls only as the root of the gap. Only what passes depends on it, since the
 /// test is repeated on what is left.
 constexpr double vanishing_share = 1e-4;
+/// A column that no multiplier weighs would get a unit in which its rows hold to no digit. One
+/// change of units gives away at most half of the digits that doubles resolve.
+constexpr double largest_growth = 1e6;
 /// Each pass uncovers one more layer of such parts.
 constexpr int most_passes = 30;
 
@@ -113,6 +116,36 @@ std::vector<double> DefectMeter::row_values(const Columns& x, bool as_sizes) con
   return values;
 }
 
+std::vector<double> DefectMeter::row_terms(const Point& point) const {
+  Columns x{point.variables, point.blocks};
+  for (double& u : x.variables) u = std::abs(u);
+  for (int b = 0; b < count(blocks_); ++b) {
+    const Matrix<double>& block = point.blocks[b];
+    for (int j = 0; j < block.rows(); ++j) {
+      for (int i = 0; i < block.rows(); ++i)
+        x.blocks[b](i, j) = std::sqrt(block(i, i) * block(j, j));
+    }
+  }
+  std::vector<double> terms = row_values(x, true);
+  for (int i = 0; i < count(terms); ++i) terms[i] += std::abs(point.weight * program_.rows[i].rhs);
+  return terms;
+}
+
+std::vector<double> DefectMeter::matching_sizes(const Point& point) const {
+  if (point.variables.empty()) return {};
+  const std::vector<double> terms = row_terms(point);
+  std::vector<double> sizes(point.variables.size());
+  std::vector<double> squares(sizes.size());
+  for (int i = 0; i < count(terms); ++i) {
+    for (const auto [j, weight] : program_.rows[i].form.variables) {
+      sizes[j] += terms[i] * std::abs(weight);
+      squares[j] += weight * weight;
+    }
+  }
+  for (int j = 0; j < count(sizes); ++j) sizes[j] = ratio(sizes[j], squares[j]);
+  return sizes;
+}
+
 void DefectMeter::raise_diagonals(Point& point) const {
   std::vector<std::vector<Entry>> owners;  // the row of each diagonal entry, and its weight there
   for (const Block& block : program_.blocks) owners.emplace_back(block.size);
@@ -133,7 +166,8 @@ void DefectMeter::raise_diagonals(Point& point) const {
   }
 }
 
-double DefectMeter::dual_defect(Point& point, double level) const {
+double DefectMeter::dual_defect(Point& point, double level, double value) const {
+  const std::vector<double> sizes = matching_sizes(point);
   bool is_raised = false;
   const double vanishing = vanishing_share * std::max(largest_magnitude(point.multipliers), 1.0);
   return pruned_defect(point, level, [&](Point& trial) {
@@ -142,6 +176,7 @@ double DefectMeter::dual_defect(Point& point, double level) const {
     double worst = 0;
     for (int j = 0; j < count(slack.variables); ++j) {
       const double z = slack.variables[j];
+      if (sizes[j] > 0) marks.variables[j] += value / sizes[j];
       const double defect =
           ratio(program_.domains[j] == Domain::free ? std::abs(z) : -z, marks.variables[j]);
       worst = std::max(worst, defect);
@@ -175,24 +210,13 @@ double DefectMeter::primal_defect(Point& point, double level) const {
   const double vanishing =
       vanishing_share * std::max(largest_block_entry(point), largest_magnitude(point.variables));
   return pruned_defect(point, level, [&](Point& trial) {
-    Columns x{trial.variables, trial.blocks};
-    const std::vector<double> values = row_values(x, false);
-    for (double& u : x.variables) u = std::abs(u);
-    for (int b = 0; b < count(blocks_); ++b) {
-      const Matrix<double>& block = trial.blocks[b];
-      for (int j = 0; j < block.rows(); ++j) {
-        for (int i = 0; i < block.rows(); ++i) {
-          x.blocks[b](i, j) = std::sqrt(block(i, i) * block(j, j));
-        }
-      }
-    }
-    Point marks{.multipliers = row_values(x, true), .weight = 0};
+    const std::vector<double> values = row_values({trial.variables, trial.blocks}, false);
+    Point marks{.multipliers = row_terms(trial), .weight = 0};
     double worst = 0;
     for (int i = 0; i < count(values); ++i) {
-      const double rhs = trial.weight * program_.rows[i].rhs;
-      const double lack = rhs - values[i];
-      const double defect = ratio(program_.rows[i].is_inequality ? lack : std::abs(lack),
-                                  marks.multipliers[i] + std::abs(rhs));
+      const double lack = trial.weight * program_.rows[i].rhs - values[i];
+      const double defect =
+          ratio(program_.rows[i].is_inequality ? lack : std::abs(lack), marks.multipliers[i]);
       worst = std::max(worst, defect);
       marks.multipliers[i] = defect > level ? 1 : 0;
     }
@@ -242,7 +266,8 @@ Units DefectMeter::natural_units(const Point& point) const {
   for (const Block& block : program_.blocks) items += block.size;
   const double mean_weight = value_terms(point) / items;
   const auto unit = [mean_weight](double size, double price) {
-    const double natural = mean_weight / price;
+    const double natural =
+        std::min(mean_weight / price, largest_growth * std::max(std::abs(size), 1.0));
     const double result = std::max(natural, std::sqrt(natural * std::abs(size)));
     return size != 0 && std::isnormal(result) ? result : 0;
   };

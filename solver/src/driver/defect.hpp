@@ -21,7 +21,11 @@ class DefectMeter {
   /// Where a column is touched only by multipliers on their way to zero, its residual stays as
   /// large as its terms. So if the defect is over `level`, the point's multipliers are mended,
   /// provided that they then pass: such ones become zero, and those that own a diagonal raise it.
-  double dual_defect(Point& point, double level) const;
+  ///
+  /// Multipliers can also be graded all the way down to the noise. So a variable's terms count as
+  /// at least `value` over the size at which it would weigh in its rows as their terms do at the
+  /// point.
+  double dual_defect(Point& point, double level, double value = 0) const;
   /// Likewise for the rows, and for coordinates and variables on their way to zero.
   double primal_defect(Point& point, double level) const;
 
@@ -37,6 +41,10 @@ class DefectMeter {
     std::vector<Matrix<double>> blocks;
   };
 
+  /// The sum of the sizes of each row's terms, where an entry has the size of its diagonal.
+  [[nodiscard]] std::vector<double> row_terms(const Point& point) const;
+  /// For each variable, the size at which it best matches the terms of its rows.
+  [[nodiscard]] std::vector<double> matching_sizes(const Point& point) const;
   /// Brings each block whose diagonal entries have an equality each back into its cone.
   void raise_diagonals(Point& point) const;
   /// C - A'y, or the sizes of its terms.

@@ -65,7 +65,8 @@ std::pair<Evidence, double> nearest_claim(const Structure& structure, const Meas
 }
 
 bool may_hide_defect(const Answer& answer) {
-  return answer.evidence.check->order <= small_order && answer.evidence.check->defect > ample_defect;
+  return answer.evidence.check->order <= small_order &&
+         answer.evidence.check->defect > ample_defect;
 }
 
 /// Whether a later answer has the same value, and so much larger entries that it rounds worse.
@@ -184,8 +185,8 @@ Answer Runner::checked(const Formulation& formulation, const DefectMeter& meter,
   const double level = allowed_defect(evidence, options_.tolerance);
   if (evidence.claim == Claim::solution) {
     // The pruned multipliers are evidence; the caller gets the interior ones.
-    Point dual{.multipliers = point.multipliers};
-    check.defect = meter.dual_defect(dual, level);
+    Point dual{point.blocks, point.variables, point.multipliers};
+    check.defect = meter.dual_defect(dual, level, std::abs(evidence.measures.dual_value));
     for (int i = 0; i < count(dual.multipliers); ++i) {
       const double rhs = formulation.presolved.program.rows[i].rhs;
       evidence.measures.value_error += std::abs(rhs * (point.multipliers[i] - dual.multipliers[i]));
