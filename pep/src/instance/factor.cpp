@@ -61,8 +61,9 @@ Matrix block_coordinates(const Statement& statement, const Matrix& gram,
   const Column roots = values.cwiseMax(free.empty() ? 0 : floor).cwiseSqrt();
 
   Matrix leaves = Matrix::Zero(std::ssize(block), gram.cols());
-  leaves(Eigen::all, block) = roots.asDiagonal() * vectors.transpose() * scale.asDiagonal();
-  leaves(Eigen::all, free) =
+  leaves(Eigen::indexing::all, block) =
+      roots.asDiagonal() * vectors.transpose() * scale.asDiagonal();
+  leaves(Eigen::indexing::all, free) =
       roots.cwiseInverse().asDiagonal() *
       product(vectors, inverse.asDiagonal() * gram(block, free), Op::transposed);
   return leaves;
