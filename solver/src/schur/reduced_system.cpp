@@ -13,6 +13,8 @@ namespace {
 constexpr std::size_t entries_in_wave = 1 << 16;
 /// A block with this many multiplications can keep the threads busy by itself.
 constexpr double large_block_cost = 1e5;
+/// With more rows, scattering a share takes as long as computing it.
+constexpr int large_block_rows = 64;
 /// What holds a dependent row or variable still, beside data of unit size.
 constexpr double anchor_weight = 1e-8;
 
@@ -35,7 +37,7 @@ ReducedSystem<Real>::ReducedSystem(const ReducedLayout& layout,
   for (int b = 0; b < count(blocks); ++b) {
     const std::vector<int>& rows = blocks[b].rows;
     const std::size_t entries = rows.size() * rows.size();
-    const bool is_large = blocks[b].schur_cost > large_block_cost || entries > entries_in_wave;
+    const bool is_large = blocks[b].schur_cost > large_block_cost || count(rows) > large_block_rows;
     if ((is_large || blocks.size() == 1) &&
         std::all_of(rows.begin(), rows.end(), [&](int row) { return places_[row] >= 0; })) {
       large_blocks_.push_back(b);
