@@ -78,7 +78,7 @@ TEST_CASE("the verdict needs both halves of each claim") {
   evidence.add(detail::Bound{1e-20, 1e-19});  // which contradicts the ray
   CHECK(detail::judge(evidence, 1e-8, {}).status == Status::inaccurate);
   evidence.ray.reset();
-  evidence.is_near_zero = true;
+  evidence.bound->is_near_zero = true;
   CHECK(detail::judge(evidence, 1e-8, {}).is_near_zero());
   const detail::Verdict stopped = detail::judge(evidence, 1e-8, Status::limit);
   CHECK(stopped.status == Status::limit);
@@ -145,6 +145,15 @@ TEST_CASE("no point of a model is taken for a multiple of another") {
   CHECK(seen.size() == 80000);
 }
 
+TEST_CASE("a run that is stopped in its first round keeps its iterate") {
+  const Result result =
+      solve(build_method("gradient-descent", 3).model,
+            {.callback = [](const Progress& now) { return now.iteration.number < 6; }});
+  CHECK(result.status == Status::interrupted);
+  CHECK(result.primal_value.value() == Approx(3.0 / 14).epsilon(0.05));
+  CHECK_THAT(result.reason, Catch::Contains("interrupted"));
+}
+
 TEST_CASE("a result does not keep the caller's predicate") {
   auto capture = std::make_shared<int>(0);
   const std::weak_ptr<int> watch = capture;
@@ -154,5 +163,5 @@ TEST_CASE("a result does not keep the caller's predicate") {
               return row.samples.size() == 2 && row.samples[0] > row.samples[1] + 1;
             }});
   CHECK(watch.expired());
-  CHECK(find_instance(result).instance.value().value == Approx(1.0 / 14));
+  CHECK(find_instance(result).instance.value().value == Approx(*result.value));
 }

@@ -24,6 +24,14 @@ const Realization& realization_of(const Solution& solution) {
   return *solution.realization;
 }
 
+const Solution& read_solution(const Result& result) {
+  const Solution& solution = solution_of(result);
+  if (solution.statement->measures.empty()) {
+    throw std::invalid_argument("the solve was stopped before it had read the model");
+  }
+  return solution;
+}
+
 void require_same_model(const Solution& solution, const std::shared_ptr<ModelData>& data) {
   if (data && data != solution.statement->source.model.lock()) {
     throw std::invalid_argument("the result is that of a different model");
@@ -140,7 +148,7 @@ std::vector<double> Result::evaluate(const Point& point) const {
 }
 
 double Result::multiplier(const std::string& name) const {
-  const detail::Solution& solution = detail::solution_of(*this);
+  const detail::Solution& solution = detail::read_solution(*this);
   const std::optional<detail::RowId> row = detail::find_row(*solution.statement, name);
   if (!row) {
     if (detail::find_lmi(*solution.statement, name)) {
@@ -154,7 +162,7 @@ double Result::multiplier(const std::string& name) const {
 }
 
 sdp::SymmetricMatrix Result::psd_multiplier(const std::string& name) const {
-  const detail::Solution& solution = detail::solution_of(*this);
+  const detail::Solution& solution = detail::read_solution(*this);
   const std::optional<int> lmi = detail::find_lmi(*solution.statement, name);
   if (!lmi) {
     throw std::invalid_argument("the model has no LMI named '" + name + "'");
@@ -183,7 +191,7 @@ std::vector<Multiplier> Result::multipliers() const {
 
 MultiplierTable Result::multiplier_table(const Function& function,
                                          const std::string& condition) const {
-  const detail::Solution& solution = detail::solution_of(*this);
+  const detail::Solution& solution = detail::read_solution(*this);
   const detail::Statement& statement = *solution.statement;
   detail::require_same_model(solution, Access::data(function));
   const int index = Access::index(function);

@@ -19,9 +19,13 @@ Residue::Residue(const Rational& value) {
   }
 }
 
-// One round commutes with doubling for about one seed in a hundred, which would make one leaf twice
-// another. The second round's offset breaks that.
-Residue Residue::random(std::uint64_t seed) { return from_integer(scramble(scramble(seed))); }
+// Scrambling commutes with doubling for about one seed in a hundred, which would make one leaf
+// twice another. A power of the shifted residue keeps no such linear relation.
+Residue Residue::random(std::uint64_t seed) {
+  const Residue shifted = from_integer(scramble(seed)) + one();
+  const Residue square = shifted * shifted;
+  return square * square * shifted;
+}
 
 Residue Residue::power(std::uint64_t exponent) const {
   Residue result = one();

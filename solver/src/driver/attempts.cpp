@@ -25,6 +25,8 @@ constexpr double largest_fallback_cost = 1e11;
 constexpr double diverging_size = 1e4;
 /// A run that stalls with a relative error below this has met an ill-posed problem.
 constexpr double nearly_solved = 1e-4;
+/// One with a relative error below this has found a finite value.
+constexpr double roughly_solved = 1e-2;
 /// New units must move some two columns this far apart to be worth a run.
 constexpr double least_unit_change = 1e3;
 
@@ -67,7 +69,7 @@ class Attempts {
       bool (Attempts::*is_called_for)() const;
       void (Attempts::*run)();
     };
-    constexpr std::array<Attempt, 12> table{{
+    constexpr std::array<Attempt, 10> table{{
         {&Attempts::has_start, &Attempts::run_warm},
         {&Attempts::is_plain, &Attempts::run_plain},
         {&Attempts::may_be_degenerate, &Attempts::run_embedded},
@@ -77,8 +79,6 @@ class Attempts {
         {&Attempts::lacks_digits, &Attempts::run_extended},
         {&Attempts::has_failed_as_dual, &Attempts::run_as_given},
         {&Attempts::is_diverging, &Attempts::run_on_recession_face},
-        {&Attempts::has_not_converged, &Attempts::run_rescaled},
-        {&Attempts::lacks_digits, &Attempts::run_extended},
         {&Attempts::is_lost_in_postsolve, &Attempts::run_without_faces},
     }};
     runtime_.require(data_bytes_);
@@ -132,7 +132,9 @@ class Attempts {
   [[nodiscard]] bool is_near_zero() const {
     return !is_open() && best_.evidence.claim == Claim::solution && best_.verdict.is_provisional;
   }
-  [[nodiscard]] bool is_lost_in_postsolve() const { return best_.verdict.is_lost_in_postsolve(); }
+  [[nodiscard]] bool is_lost_in_postsolve() const {
+    return best_.verdict.is_lost_in_postsolve() && current_->presolved.has_faces();
+  }
   [[nodiscard]] bool has_not_converged() const { return is_open() && !is_lost_in_postsolve(); }
   [[nodiscard]] bool has_start() const { return request_.start != nullptr; }
   [[nodiscard]] bool has_failed_as_dual() const { return is_open() && current_->structure.duality; }
@@ -227,6 +229,8 @@ class Attempts {
     const Units units = DefectMeter(auditor.program()).natural_units(iterate_->point);
     if (units.spread() < least_unit_change) return;
     std::unique_ptr<Formulation> rescaled = formulated(auditor.scaling().in_given_units(units));
+    rescaled->first_unit =
+        current_->first_unit * current_->auditor->value(1) / rescaled->auditor->value(1);
     run<double>(*rescaled, SearchDirection::nesterov_todd, true);
     if (best_.auditor != rescaled->auditor) return;
     current_ = std::move(rescaled);
@@ -240,15 +244,16 @@ class Attempts {
     if (!direction || !face.record(free_recession_face(face.program, *direction))) return;
     face.reduce(false);
     Formulation far_out(current_->auditor, std::move(face), true);
+    far_out.first_unit = current_->first_unit;
     run<double>(far_out, SearchDirection::nesterov_todd, true, true);
   }
 
   /// The way back from a face may need huge entries, where the problem has moderate solutions too.
   void run_without_faces() {
-    if (!current_->presolved.has_faces()) return;
     Presolved reduced(current_->auditor->program());
     reduced.reduce(false);
     Formulation whole(current_->auditor, std::move(reduced));
+    whole.first_unit = current_->first_unit;
     run<double>(whole, SearchDirection::nesterov_todd, true, true);
     for (int pass = 0; pass < 2 && is_open() && may_extend(whole); ++pass) {
       run<DoubleDouble>(whole, SearchDirection::hkm, true, true);
@@ -294,7 +299,14 @@ class Attempts {
     // Residuals in different units do not compare.
     const bool compares = answer.verdict.shortfall != Shortfall::residual || !best_.auditor ||
                           answer.auditor == best_.auditor;
-    if (answer.verdict.improves_on(best_.verdict) && (compares || answer.verdict.holds())) {
+    // More digits can show that a ray was the start of a large solution.
+    const Measures& measures = answer.evidence.measures;
+    const bool refutes_ray = best_.evidence.claim != Claim::solution &&
+                             answer.evidence.claim == Claim::solution &&
+                             std::max(measures.value_error, rounding_error(answer.evidence)) <
+                                 roughly_solved * std::abs(measures.dual_value);
+    if (refutes_ray ||
+        (answer.verdict.improves_on(best_.verdict) && (compares || answer.verdict.holds()))) {
       best_ = std::move(answer);
     }
   }

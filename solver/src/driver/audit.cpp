@@ -14,6 +14,13 @@ void raise_to(double& largest, double value) {
     largest = std::isnan(value) ? std::numeric_limits<double>::infinity() : value;
 }
 
+double largest_weight(FormView form) {
+  double largest = 0;
+  for (const Entry& entry : form.variables) largest = std::max(largest, std::abs(entry.value));
+  for (const Product& term : form.products) largest = std::max(largest, std::abs(term.weight));
+  return largest;
+}
+
 /// factor * D^power A D^power, for power 1 or -1.
 void rescale(Matrix<double>& a, const std::vector<double>& diagonal, int power, double factor) {
   std::vector<double> d = diagonal;
@@ -64,9 +71,16 @@ Audit Auditor::audit(Point& point) const {
   audit.dual_value += point.weight * program_.constant;
 
   double largest_rhs = 0;
+  double farthest_row = 0;
   for (int i = 0; i < problem_.row_count(); ++i) {
     largest_rhs = std::max(largest_rhs, std::abs(problem_.rhs(i)));
+    const double weight = largest_weight(problem_.row(i));
+    if (weight > 0) farthest_row = std::max(farthest_row, std::abs(problem_.rhs(i)) / weight);
   }
+  // Of a ray's two sides, one is zero.
+  audit.ray_error = scaling_.rhs * scaling_.objective *
+                    std::max(audit.ray_error * largest_weight(problem_.objective()),
+                             std::sqrt(audit.dimacs[2]) * farthest_row);
   const double primal = scaling_.value(audit.primal_value);
   const double dual = scaling_.value(audit.dual_value);
   const double size = 1 + std::abs(primal) + std::abs(dual);
@@ -92,7 +106,10 @@ void Auditor::audit_rows(const Point& point, std::vector<double>& values, Audit&
       if (violation < 0) audit.dimacs[5] -= y * std::exchange(violation, 0);
     }
     raise_to(audit.primal_error, std::abs(violation));
-    audit.dimacs[0] += std::pow(violation / (scaling_.rows[i] * scaling_.rhs), 2);
+    violation /= scaling_.rows[i] * scaling_.rhs;
+    audit.dimacs[0] += violation * violation;
+    if (violation != 0)
+      raise_to(audit.ray_error, std::abs(violation) / largest_weight(problem_.row(i)));
     audit.dual_value += y * row.rhs;
   }
 }

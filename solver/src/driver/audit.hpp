@@ -20,6 +20,9 @@ struct Audit {
   double dual_error = 0;
   std::array<double, 6> dimacs{};
   std::vector<double> reduced_costs;
+  /// For a ray that gains 1: its largest violation in the caller's units, where each row, the
+  /// right-hand sides and the objective count as having a largest entry of 1.
+  double ray_error = 0;
 
   [[nodiscard]] double worst_dimacs() const;
 };

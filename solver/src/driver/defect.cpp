@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "linalg/dense.hpp"
+#include "runtime/runtime.hpp"
 
 namespace tightbound::sdp::detail {
 namespace {
@@ -64,18 +65,17 @@ template <class Measure>
 double pruned_defect(Point& point, double level, const Measure& measure) {
   Point pruned = point;
   const auto [whole, has_pruned] = measure(pruned);
-  double least = whole;
   bool goes_on = has_pruned;
   for (int pass = 0; goes_on && pass < most_passes; ++pass) {
+    poll("checking");
     const auto [defect, has_pruned_more] = measure(pruned);
     if (defect <= level) {
       point = std::move(pruned);
       return defect;
     }
-    least = std::min(least, defect);
     goes_on = has_pruned_more;
   }
-  return least;
+  return whole;
 }
 
 }  // namespace
@@ -185,7 +185,7 @@ double DefectMeter::dual_defect(Point& point, double level, double value) const 
     for (int b = 0; b < count(blocks_); ++b) {
       worst = std::max(worst, entry_defect(slack.blocks[b], marks.blocks[b], level));
     }
-    if (worst <= level) {
+    if (worst <= level || !is_raised) {  // the first pass measures the point as it is
       for (const auto& block : slack.blocks) worst = std::max(worst, cone_violation(block));
       if (worst <= level || is_raised) return std::pair(worst, false);
     }

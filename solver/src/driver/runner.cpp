@@ -49,10 +49,11 @@ class StallDetector {
 };
 
 /// The claim that an iterate is nearest to, by the method's own measures, and its distance.
-std::pair<Evidence, double> nearest_claim(const Structure& structure, const Measures& measures,
+std::pair<Evidence, double> nearest_claim(const Formulation& formulation, const Measures& measures,
                                           bool is_extended, double tolerance) {
   Evidence best{Claim::solution, measures, is_extended,
-                structure.rhs_size == 0 || structure.cost_size == 0};
+                formulation.structure.rhs_size == 0 || formulation.structure.cost_size == 0,
+                formulation.first_unit};
   double least = judge(best, tolerance).distance;
   for (const auto& [claim, error] : {std::pair(Claim::farkas_ray, measures.farkas_error),
                                      std::pair(Claim::improving_ray, measures.ray_error)}) {
@@ -62,6 +63,24 @@ std::pair<Evidence, double> nearest_claim(const Structure& structure, const Meas
       std::tie(best, least) = std::pair(ray, distance);
   }
   return {best, least};
+}
+
+/// A ray is left as it was pruned. Of a solution the caller gets the interior multipliers, and the
+/// mended ones are only evidence.
+void measure_defect(const Program& program, const DefectMeter& meter, double level, Point& point,
+                    Evidence& evidence) {
+  double& defect = evidence.check->defect;
+  if (evidence.claim != Claim::solution) {
+    defect = evidence.claim == Claim::farkas_ray ? meter.dual_defect(point, level)
+                                                 : meter.primal_defect(point, level);
+    return;
+  }
+  Point mended{point.blocks, point.variables, point.multipliers};
+  defect = meter.dual_defect(mended, level, std::abs(evidence.measures.dual_value));
+  for (int i = 0; i < count(program.rows); ++i) {
+    const double change = point.multipliers[i] - mended.multipliers[i];
+    evidence.measures.value_error += std::abs(program.rows[i].rhs * change);
+  }
 }
 
 bool may_hide_defect(const Answer& answer) {
@@ -126,7 +145,7 @@ Runner::Outcome Runner::run(Formulation& formulation, Strategy strategy) {
                     ? InteriorPoint<Real>(structure, strategy, *start)
                     : InteriorPoint<Real>(structure, strategy);
   StallDetector stall;
-  auto [nearest, least] = nearest_claim(structure, method.measures(), is_extended, aim_);
+  auto [nearest, least] = nearest_claim(formulation, method.measures(), is_extended, aim_);
   std::optional<Point> unchecked = method.point(nearest.claim);
   Outcome outcome;
   Answer& best = outcome.best;
@@ -148,7 +167,7 @@ Runner::Outcome Runner::run(Formulation& formulation, Strategy strategy) {
       if (method.is_sound()) formulation.resume = method.iterate();
     }
     const auto [evidence, distance] =
-        nearest_claim(structure, method.measures(), is_extended, aim_);
+        nearest_claim(formulation, method.measures(), is_extended, aim_);
     if (distance < least) {
       std::tie(nearest, least) = std::pair(evidence, distance);
       unchecked = method.point(evidence.claim);
@@ -169,33 +188,29 @@ Runner::Outcome Runner::run(Formulation& formulation, Strategy strategy) {
     best.verdict = judge(best.evidence, options_.tolerance);
   }
   if (best.evidence.claim != Claim::solution && !best.verdict.holds()) {
-    outcome.iterate = checked(formulation, meter, {Claim::solution, method.measures(), is_extended},
-                              method.point(Claim::solution));
+    outcome.iterate =
+        checked(formulation, meter,
+                {Claim::solution, method.measures(), is_extended, false, formulation.first_unit},
+                method.point(Claim::solution));
   }
   return outcome;
 }
 
 Answer Runner::checked(const Formulation& formulation, const DefectMeter& meter, Evidence evidence,
                        Point point) const {
-  // A stopped run still returns its best iterate, so this is a job without limits.
-  const Runtime whole({.max_memory = SIZE_MAX});
   Evidence::Check& check = evidence.check.emplace();
   check.order = count(point.variables);
   for (const Matrix<double>& block : point.blocks) check.order += block.rows();
-  const double level = allowed_defect(evidence, options_.tolerance);
-  if (evidence.claim == Claim::solution) {
-    // The pruned multipliers are evidence; the caller gets the interior ones.
-    Point dual{point.blocks, point.variables, point.multipliers};
-    check.defect = meter.dual_defect(dual, level, std::abs(evidence.measures.dual_value));
-    for (int i = 0; i < count(dual.multipliers); ++i) {
-      const double rhs = formulation.presolved.program.rows[i].rhs;
-      evidence.measures.value_error += std::abs(rhs * (point.multipliers[i] - dual.multipliers[i]));
-    }
-    check.value_terms = meter.value_terms(point);
-  } else {
-    check.defect = evidence.claim == Claim::farkas_ray ? meter.dual_defect(point, level)
-                                                       : meter.primal_defect(point, level);
+  try {
+    const Grace grace(runtime_);
+    measure_defect(formulation.presolved.program, meter,
+                   allowed_defect(evidence, options_.tolerance), point, evidence);
+  } catch (const Stopped&) {
+    check.defect = std::numeric_limits<double>::infinity();
   }
+  // A stopped run still returns its best iterate, so the rest is a job without limits.
+  const Runtime whole({.max_memory = SIZE_MAX});
+  if (evidence.claim == Claim::solution) check.value_terms = meter.value_terms(point);
   formulation.presolved.undo(point);
   check.audit = formulation.auditor->audit(point);
   if (formulation.is_far_out) check.distance_out = std::min(largest_block_entry(point), farthest);

@@ -25,6 +25,7 @@ struct Formulation {
   Structure structure;
   /// Whether its solutions stand for limits of the caller's, reached far along a direction.
   bool is_far_out;
+  double first_unit = 1;  ///< as in Evidence
   /// The last sound iterate of a run in doubles, from which one in double-double goes on.
   std::optional<Iterate<double>> resume;
   /// Whether a run in doubles starts there too.
@@ -71,7 +72,7 @@ class Runner {
   double aim_;
   Runtime& runtime_;
   int iterations_ = 0;
-  std::string announced_;  // the latest choice of a form
+  std::string announced_;    // the latest choice of a form
   bool is_patient_ = false;  // once a defect has shown that an optimum may be false
 };
 

@@ -16,6 +16,8 @@ double zero_level(bool is_extended) { return is_extended ? 1e-17 : 1e3 * resolut
 constexpr double ray_shortfall = 1e4;
 /// A ray says that there is no answer, so it is held to this whatever the tolerance.
 constexpr double ray_defect = 1e-8;
+/// In the caller's units, which may be poor, it is given two more digits.
+constexpr double unscaled_ray_error = 100 * ray_defect;
 /// `optimal` promises a value within this many tolerances.
 constexpr double promised_tolerances = 10;
 /// A point rounded to doubles is allowed this many rounding units of its largest entry,
@@ -48,6 +50,9 @@ Verdict judge_ray(const Evidence& evidence) {
   test(verdict, evidence.check->defect / ray_defect, Shortfall::ray);
   if (!verdict.holds()) return verdict;
   const Audit& audit = evidence.check->audit;
+  // Terms can be large for no reason, along a direction that no row sees. Then only the caller's
+  // units, or more digits, show that a ray is none.
+  if (!evidence.is_extended) test(verdict, audit.ray_error / unscaled_ray_error, Shortfall::ray);
   const double gain = is_farkas ? audit.dual_value : -audit.primal_value;  // 1, unless it was lost
   const double residual = is_farkas ? audit.dual_error : audit.primal_error;
   test(verdict, gain > 0.5 ? residual / ray_defect : infinite, Shortfall::postsolve);
@@ -71,12 +76,12 @@ void test_postsolve(const Evidence& evidence, double tolerance, double allowed_g
   if (is_rounded && std::max(audit.primal_error, audit.dual_error) > tolerance) {
     test(verdict, audit.worst_dimacs() / largest_rounding_error, Shortfall::rounding);
   }
-  if (evidence.is_extended) {
-    // A huge solution may exploit the rounding of the data themselves.
-    const double size = std::max(evidence.measures.primal_size, evidence.measures.dual_size);
-    test(verdict, rounding_unit<double> * size / 10 / std::max(allowed_gap, tolerance),
-         Shortfall::rounding);
-  }
+  // A huge solution may exploit the rounding of the data themselves.
+  const double size = std::max(evidence.measures.primal_size, evidence.measures.dual_size);
+  const double exposure = std::max(check.value_terms, evidence.is_extended ? size : 0);
+  const double allowed = std::max(allowed_gap, tolerance * std::min(evidence.first_unit, 1.0));
+  test(verdict, rounding_unit<double> * exposure / (promised_tolerances * allowed),
+       Shortfall::rounding);
   test(verdict, check.may_hide_gap ? 2 : 0, Shortfall::face);
 }
 
@@ -93,8 +98,8 @@ Verdict judge_solution(const Evidence& evidence, double tolerance) {
   if (std::max(residual / tolerance, now.value_error / allowed_gap) > 1 &&
       value <= 10 * now.value_error + unresolved) {
     verdict.is_provisional = true;
-    allowed_gap = zero_level(evidence.is_extended);
-    aimed_gap = resolution(evidence.is_extended);
+    allowed_gap = zero_level(evidence.is_extended) * std::min(evidence.first_unit, 1.0);
+    aimed_gap = resolution(evidence.is_extended) * std::min(evidence.first_unit, 1.0);
   }
   test(verdict, residual / tolerance, Shortfall::residual);
   test(verdict, now.value_error / allowed_gap, Shortfall::gap);
@@ -111,7 +116,8 @@ Verdict judge_solution(const Evidence& evidence, double tolerance) {
       check.defect * std::max(defect_leverage(evidence) * std::abs(now.dual_value),
                               has_value ? 0 : check.value_terms);
   verdict.value_error = 2 * now.value_error;
-  if (verdict.is_provisional) {  // the solution may then be anywhere within the units
+  if (verdict.is_provisional || evidence.has_known_value) {
+    // The solution may then be anywhere within the units.
     verdict.value_error += check.order * now.dual_error * std::max(now.primal_size, 1.0);
     verdict.bound_error = std::max(verdict.bound_error, verdict.value_error);
   }

@@ -19,6 +19,9 @@ struct Evidence {
   bool is_extended = false;
   /// Whether b or C is zero, so that the value is the constant once both sides are feasible.
   bool has_known_value = false;
+  /// What a value of 1 in the first equilibration is in these units. Larger units must not make a
+  /// value pass for zero.
+  double first_unit = 1;
 
   /// What is recomputed from the data, once an iterate is worth it.
   struct Check {

@@ -68,6 +68,18 @@ class Runtime {
   int outer_threads_;
 };
 
+/// For a scope, gives a job that has ended half a second more in which to check what it has. It
+/// does nothing to a job that goes on.
+class Grace {
+ public:
+  explicit Grace(const Runtime& job) {
+    if (job.stop()) extension_.emplace(Limits{.time_limit = 0.5, .max_memory = SIZE_MAX});
+  }
+
+ private:
+  std::optional<Runtime> extension_;
+};
+
 /// Throws Stopped if the calling thread's job has to end. A long loop calls it at least ten times a
 /// second; a call costs about 50 ns. It does nothing outside a job. Inside parallel_for it asks on
 /// the job's own thread only, and ends the other threads' work once that has ended.

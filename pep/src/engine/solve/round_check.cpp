@@ -62,8 +62,13 @@ Rounds::Round Rounds::solve_round(const Aim& aim) {
   const sdp::Result& result = round.report.result;
   if (result.status != Status::unbounded) round.dual = relaxation_.dual_side(result);
   if (result.status != Status::infeasible && has_finite_point(result)) {
-    round.witness = Witness{relaxation_.primal_side(result)};
-    check(round, aim);
+    try {
+      const sdp::detail::Grace grace(runtime_);
+      round.witness = Witness{relaxation_.primal_side(result)};
+      check(round, aim);
+    } catch (const sdp::detail::Stopped&) {
+      round.witness.reset();  // its bound still counts
+    }
   }
   return round;
 }

@@ -79,10 +79,12 @@ bool Rounds::play_round() {
   if (is_settled() || runtime_.stop()) return false;
   if (round.report.is_unresolved && may_change_basis()) {
     if (change_basis(round)) return true;
-    // The solver has recoveries of its own, for a value that shows a few digits.
+    // The solver has recoveries of its own, unless the value stays near zero.
     const double value = std::abs(round.report.result.dual_value);
-    if (!evidence_.is_near_zero || total_error(round.report) < settled_change * value) return true;
-    if (judge(evidence_, tolerance_, {}).status != Status::optimal) return true;
+    if (total_error(round.report) < settled_change * value ||
+        judge(evidence_, tolerance_, {}).status != Status::optimal) {
+      return true;
+    }
   }
   if (judge(evidence_, tolerance_, {}).status == Status::optimal) return false;
   failures_ += round.status() != Status::optimal && has_settled ? 1 : 0;
@@ -105,13 +107,16 @@ bool Rounds::record(Round& round) {
       round.status() == Status::optimal || error <= largest_bound_error * std::abs(value);
   const bool has_settled =
       !is_bound || !evidence_.bound || !has_fallen(evidence_.bound->value, value);
-  if (is_bound) evidence_.add(Bound{value, error, round.dual});
-  evidence_.is_near_zero = evidence_.is_near_zero || report.is_near_zero;
+  // In a basis of its own, a value is near zero only if that basis has brought it nearer.
+  const bool is_near_zero =
+      report.is_near_zero && (!relaxation_.has_own_basis() || error < zero_ceiling_);
+  if (is_bound) evidence_.add(Bound{value, error, round.dual, is_near_zero});
   if (round.status() == Status::inaccurate) evidence_.setback = report.result.reason;
   if (round.witness) {
     evidence_.add(*round.witness);
     evidence_.latest = round.witness;
   }
+  const sdp::detail::Grace grace(runtime_);
   if (!evidence_.instance || report.is_near_zero) try_origin();
   return has_settled;
 }
@@ -173,6 +178,7 @@ bool Rounds::change_basis(const Round& round) {
     relaxation_.change_basis(earlier_basis_);  // the last change was of no use
   unresolved_error_ = basis ? error : 0;
   if (!basis) return false;
+  zero_ceiling_ = std::min(zero_ceiling_, error);
   earlier_basis_ = round.witness->assignment.basis;
   relaxation_.change_basis(std::move(basis));
   return true;

@@ -68,6 +68,8 @@ class Rounds {
   int failures_ = 0;
   bool is_careful_ = false;  // whether even a large relaxation gets all the solver's attempts
   std::shared_ptr<const BlockBasis> earlier_basis_;
+  double zero_ceiling_ =
+      std::numeric_limits<double>::infinity();  // the least error before a change
   /// The error that the latest change of basis set out to reduce; zero once changes gain nothing.
   double unresolved_error_ = std::numeric_limits<double>::infinity();
 };

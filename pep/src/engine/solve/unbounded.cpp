@@ -11,7 +11,7 @@ namespace tightbound::pep::detail {
 // Returns whether the rounds should go on, with the rows that it added.
 bool Rounds::settle_ray(Round round) {
   const std::vector<int>& leaves = frame_.reduction.block_leaves;
-  while (!round.missing.empty() && !runtime_.stop()) {
+  while (round.witness && !round.missing.empty() && !runtime_.stop()) {
     grow(round);
     if (leaves.empty() || !options_.gram_objective.empty() || set_.is_complete()) return true;
     const auto squares = typical_squares(constraints_.statement, leaves, round.witness->assignment);

@@ -61,7 +61,7 @@ Verdict judge(const Evidence& evidence, double tolerance, std::optional<Status> 
     if (stop != Status::interrupted && error <= promised_tolerances * tolerance * size) {
       return {Status::optimal, bound->value, error};
     }
-    if (!stop && evidence.is_near_zero && one_digit * size <= error &&
+    if (!stop && bound->is_near_zero && one_digit * size <= error &&
         below <= (bound->value + bound->error) + bound->error / one_digit) {
       return {Status::optimal, bound->value, std::max(error, size)};
     }

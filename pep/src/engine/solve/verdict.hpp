@@ -14,6 +14,8 @@ struct Bound {
   double value = 0;
   double error = 0;
   DualSide dual;
+  /// Whether the solve put the value below the resolution of its arithmetic.
+  bool is_near_zero = false;
 };
 
 /// An instance, or a ray, and how it fares on the whole model.
@@ -33,8 +35,6 @@ struct Evidence {
   std::optional<Witness> latest;    // the last instance, which may fail rows
   std::optional<Witness> ray;       // passes every row, and is no finite worst case in disguise
   std::optional<DualSide> farkas_ray;
-  /// Whether a solve has put the value below the resolution of its arithmetic.
-  bool is_near_zero = false;
   /// What the solver said when it last fell short.
   std::string setback;
 
