@@ -46,10 +46,12 @@ struct Equation {
 class Echelon : public Elimination {
  public:
   Echelon(const std::vector<Equation>& equations, const std::vector<double>& room)
-      : Elimination(room.size() + 1, [room](const Term& t) {
-          return t.index < std::ssize(room) ? std::abs(t.weight.get_d()) * room[t.index] : -1;
-        }),
- one_(static_cast<int>(room.size())) {
+      : Elimination(room.size() + 1,
+                    [room](const Term& t) {
+                      return t.index < std::ssize(room) ? std::abs(t.weight.get_d()) * room[t.index]
+                                                        : -1;
+                    }),
+        one_(static_cast<int>(room.size())) {
     std::vector<int> order(equations.size());
     std::iota(order.begin(), order.end(), 0);
     std::ranges::stable_sort(order, {}, [&](int k) { return equations[k].terms.size(); });
