@@ -68,7 +68,7 @@ Symbols draw_symbols(Dice& dice) {
 /// The chance of an N above n falls as a power of n, since the cost of a solve grows as one.
 int draw_size(Dice& dice, Growth growth) {
   constexpr std::pair<double, double> power_and_cap[] = {
-      {1.7, 50}, {2.3, 50}, {2.8, 20}, {3, 8}, {3, 1}};
+      {1.7, 50}, {2.3, 50}, {2.8, 20}, {3, 8}, {3, 3}};
   const auto [power, cap] = power_and_cap[static_cast<int>(growth)];
   return static_cast<int>(std::min(cap, 4 * std::pow(dice.uniform(), -1 / power) - 3));
 }

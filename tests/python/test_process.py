@@ -21,6 +21,26 @@ def run_script(code):
     return done.stdout.split()
 
 
+def test_a_model_can_be_read_while_another_thread_starts_to_solve_it():
+    code = """
+import threading, tightbound as tb
+model = tb.Model()
+f, x = model.function(tb.quadratic(mu=0.1, L=1)), model.point()
+for _ in range(40):
+    x = x - f.gradient(x)
+model.measure(x**2)
+done = threading.Event()
+def read():
+    while not done.is_set():
+        f.gradient(x)
+reader = threading.Thread(target=read)
+reader.start()
+print({str(tb.solve(model, callback=lambda _: False).status) for _ in range(2)}.pop())
+done.set()
+"""
+    assert run_script(code) == ["interrupted"]
+
+
 def test_a_solve_releases_the_gil():
     # With so long an interval, the other thread runs only when this one lets go of the GIL.
     method, ticks, seen, done = tb.iga(20), [0], set(), threading.Event()

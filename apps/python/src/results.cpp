@@ -96,7 +96,11 @@ void bind_solve(nb::module_& module) {
                         .all_constraints = all_constraints,
                         .disabled = disabled,
                         .callback = call.callback(std::move(callback)),
-                        .poll = call.poll()};
+                        .poll = [&call](std::string_view phase) {
+                          // The model is then locked, and a thread that waits for it may hold the
+                          // GIL.
+                          return phase == "building the model" || call.keep_going();
+                        }};
         if (disable_if) options.disable_if = std::move(*disable_if);
         return call.run([&] { return solve(model, options); });
       },

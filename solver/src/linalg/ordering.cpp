@@ -4,7 +4,10 @@
 
 #include <algorithm>
 #include <functional>
+#include <future>
 #include <new>
+#include <system_error>
+#include <thread>
 #include <utility>
 
 #include "runtime/runtime.hpp"
@@ -12,8 +15,8 @@
 namespace tightbound::sdp::detail {
 namespace {
 
-/// Minimum degree reads a node's neighbours again for each clique that holds it. The library cannot
-/// be interrupted, so this bounds that work. The k-th hub adds about k^2 / 2 multiplications to a
+/// Minimum degree reads a node's neighbours again for each clique that holds it. This bounds
+/// that work. The k-th hub adds about k^2 / 2 multiplications to a
 /// factorisation, and must save as many steps.
 void move_hubs_to_border(const IndexLines& cliques, const IndexLines& cliques_at,
                          std::vector<bool>& is_border) {
@@ -31,6 +34,43 @@ void move_hubs_to_border(const IndexLines& cliques, const IndexLines& cliques_at
   }
 }
 
+/// The lower triangle of a graph, in the index type of AMD's wide interface.
+struct Graph {
+  std::vector<long> starts;
+  std::vector<long> rows;
+};
+
+std::vector<long> minimum_degree(const Graph& graph) {
+  std::array<double, AMD_CONTROL> control{};
+  amd_l_defaults(control.data());
+  control[AMD_DENSE] = -1;  // a large clique is no hub
+  std::vector<long> permutation(graph.starts.size() - 1);
+  if (amd_l_order(std::ssize(permutation), graph.starts.data(), graph.rows.data(),
+                  permutation.data(), control.data(), nullptr) != AMD_OK) {
+    throw std::bad_alloc();
+  }
+  return permutation;
+}
+
+/// The library cannot be interrupted. So a large graph is ordered on a thread that owns it, and
+/// that a stopped job leaves to finish alone.
+std::vector<long> polled_minimum_degree(Graph graph) {
+  constexpr std::size_t quick_edges = 500'000;  // a fraction of a second
+  if (graph.rows.size() <= quick_edges) return minimum_degree(graph);
+  const auto task = std::make_shared<std::packaged_task<std::vector<long>()>>(
+      [owned = std::move(graph)] { return minimum_degree(owned); });
+  std::future<std::vector<long>> result = task->get_future();
+  try {
+    std::thread([task] { (*task)(); }).detach();
+  } catch (const std::system_error&) {
+    (*task)();  // there is no room for a thread
+  }
+  while (result.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
+    poll("ordering");
+  }
+  return result.get();
+}
+
 }  // namespace
 
 std::vector<int> fill_reducing_order(const IndexLines& cliques, std::vector<bool>& is_border) {
@@ -44,7 +84,6 @@ std::vector<int> fill_reducing_order(const IndexLines& cliques, std::vector<bool
     nodes.push_back(node);
   }
 
-  // The lower triangle, in the index type of AMD's wide interface.
   std::vector<long> starts{0};
   std::vector<long> rows;
   std::vector<int> seen_by(nodes.size(), -1);
@@ -60,14 +99,7 @@ std::vector<int> fill_reducing_order(const IndexLines& cliques, std::vector<bool
     starts.push_back(std::ssize(rows));
   }
   if (rows.empty()) return nodes;
-  std::array<double, AMD_CONTROL> control{};
-  amd_l_defaults(control.data());
-  control[AMD_DENSE] = -1;  // a large clique is no hub
-  std::vector<long> permutation(nodes.size());
-  if (amd_l_order(count(nodes), starts.data(), rows.data(), permutation.data(), control.data(),
-                  nullptr) != AMD_OK) {
-    throw std::bad_alloc();
-  }
+  const std::vector<long> permutation = polled_minimum_degree({std::move(starts), std::move(rows)});
   std::vector<int> order(nodes.size());
   for (int k = 0; k < count(order); ++k) order[k] = nodes[permutation[k]];
   return order;
