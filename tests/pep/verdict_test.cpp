@@ -120,6 +120,14 @@ TEST_CASE("the steep regime wins where the flat one only nearly does") {
       std::pow(std::max(1 - gamma * mu, gamma - 1), 2 * N), tolerance);
 }
 
+TEST_CASE("the error covers the last digits") {
+  // The flat regime falls short by 3e-8, and shows it only in the function values.
+  check_within_error(solve_method("gradient-descent-contraction", 1, {"gamma=2", "mu=7.83e-9"}), 1);
+  // The coefficient 1 - gamma L has lost six digits.
+  check_within_error(
+      solve_method("nonconvex-nolips-forward", 1, {"L=1820", "gamma=10989/20000000"}), 549.45);
+}
+
 TEST_CASE("a value far below the terms that cancel in it keeps its digits") {
   const Result result = solve_method("gradient-descent-contraction", 10, {"mu=0.9"});
   check_within_error(result, 1e-20);

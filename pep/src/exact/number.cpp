@@ -60,6 +60,7 @@ SparseVector Combiner::take() {
       has_rounded_ = has_rounded_ || !tally.sum.exact.is_zero();
     } else {
       result.push_back({index, tally.sum});
+      cancellation_ = std::max(cancellation_, tally.cancellation());
     }
     tallies_[index] = {};
     is_touched_[index] = 0;

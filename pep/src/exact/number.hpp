@@ -47,6 +47,8 @@ struct Tally {
     sum = {sum.value + term.value, sum.exact + term.exact};
     magnitude += std::abs(term.value);
   }
+  /// By how much the sum magnifies the rounding of its terms.
+  [[nodiscard]] double cancellation() const { return magnitude / std::abs(sum.value); }
   /// A sum whose terms underflow is told from zero by its residue alone.
   [[nodiscard]] bool vanishes(double tolerance = rounding_level) const {
     return sum.exact.is_zero() || (magnitude > 1e-280 && std::isfinite(magnitude) &&
@@ -97,6 +99,8 @@ class Combiner {
   [[nodiscard]] SparseVector take();
   /// Whether it ever dropped an entry that was not exactly zero.
   [[nodiscard]] bool has_rounded() const { return has_rounded_; }
+  /// The largest cancellation in an entry that it kept.
+  [[nodiscard]] double cancellation() const { return cancellation_; }
 
  private:
   std::vector<Tally> tallies_;
@@ -104,6 +108,7 @@ class Combiner {
   std::vector<int> touched_;
   double tolerance_;
   bool has_rounded_ = false;
+  double cancellation_ = 1;
 };
 
 /// An elimination that solves each equation for its variable of highest rank, and of highest index

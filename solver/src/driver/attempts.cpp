@@ -19,8 +19,6 @@ constexpr double largest_plain_extended_cost = 2e7;
 /// QR serves only the last few iterations, so it may cost this many ordinary ones.
 constexpr double largest_qr_factor = 15;
 constexpr double negligible_qr_cost = 1e8;
-/// Some seconds an iteration.
-constexpr double largest_fallback_cost = 1e11;
 /// A solution this large, in equilibrated units, may be on its way to infinity.
 constexpr double diverging_size = 1e4;
 /// A run that stalls with a relative error below this has met an ill-posed problem.
@@ -69,7 +67,7 @@ class Attempts {
       bool (Attempts::*is_called_for)() const;
       void (Attempts::*run)();
     };
-    constexpr std::array<Attempt, 10> table{{
+    constexpr std::array<Attempt, 9> table{{
         {&Attempts::has_start, &Attempts::run_warm},
         {&Attempts::is_plain, &Attempts::run_plain},
         {&Attempts::may_be_degenerate, &Attempts::run_embedded},
@@ -77,7 +75,6 @@ class Attempts {
         {&Attempts::has_poor_units, &Attempts::run_rescaled},
         {&Attempts::lacks_digits, &Attempts::run_extended},
         {&Attempts::lacks_digits, &Attempts::run_extended},
-        {&Attempts::has_failed_as_dual, &Attempts::run_as_given},
         {&Attempts::is_diverging, &Attempts::run_on_recession_face},
         {&Attempts::is_lost_in_postsolve, &Attempts::run_without_faces},
     }};
@@ -137,7 +134,6 @@ class Attempts {
   }
   [[nodiscard]] bool has_not_converged() const { return is_open() && !is_lost_in_postsolve(); }
   [[nodiscard]] bool has_start() const { return request_.start != nullptr; }
-  [[nodiscard]] bool has_failed_as_dual() const { return is_open() && current_->structure.duality; }
   [[nodiscard]] bool is_plain() const { return is_plain_ && is_open(); }
   /// Where the plain method stalled a few digits short, another run in doubles would too.
   [[nodiscard]] bool may_be_degenerate() const {
@@ -202,16 +198,6 @@ class Attempts {
     if (runtime_.stop() || !(is_open() || best_.verdict.is_provisional)) return;
     best_ = {};
     iterate_.reset();
-  }
-  /// The dual form rounds the products that it expands, and its errors fall on the other side.
-  void run_as_given() {
-    const Program& program = current_->presolved.program;
-    Structure given(program, program.blocks.size() > 1 ? SystemForm::sparse : SystemForm::dense);
-    if (given.iteration_cost() > largest_fallback_cost || !fits(given.storage())) return;
-    current_->structure = std::move(given);
-    current_->resume.reset();
-    is_extended_ = false;
-    run_embedded();
   }
   void run_plain() { run<double>(*current_, SearchDirection::hkm, false); }
   void run_embedded() { run<double>(*current_, SearchDirection::nesterov_todd, true); }

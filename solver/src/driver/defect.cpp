@@ -50,8 +50,9 @@ double entry_defect(Matrix<double>& slack, Matrix<double>& terms, double level) 
     for (int i = 0; i < n; ++i) {
       // Beside a diagonal entry without terms, a PSD matrix is zero.
       const bool is_bare = weights[i] == 0 || weights[j] == 0;
-      const double violation = is_bare ? std::abs(slack(i, j)) : i == j ? -slack(i, j) : 0;
-      const double defect = ratio(violation, terms(i, j));
+      const double defect = is_bare  ? ratio(std::abs(slack(i, j)), terms(i, j))
+                            : i == j ? ratio(-slack(i, j), terms(i, j))
+                                     : std::abs(slack(i, j)) * weights[i] * weights[j] - 1;
       worst = std::max(worst, defect);
       terms(i, j) = defect > level ? 1 : 0;
       slack(i, j) *= weights[i] * weights[j];
@@ -132,7 +133,6 @@ std::vector<double> DefectMeter::row_terms(const Point& point) const {
 }
 
 std::vector<double> DefectMeter::matching_sizes(const Point& point) const {
-  if (point.variables.empty()) return {};
   const std::vector<double> terms = row_terms(point);
   std::vector<double> sizes(point.variables.size());
   std::vector<double> squares(sizes.size());
@@ -167,7 +167,9 @@ void DefectMeter::raise_diagonals(Point& point) const {
 }
 
 double DefectMeter::dual_defect(Point& point, double level, double value) const {
-  const std::vector<double> sizes = matching_sizes(point);
+  // With a block, a variable may be small only because the iterate has missed the longer vectors.
+  const std::vector<double> sizes =
+      blocks_.empty() ? matching_sizes(point) : std::vector<double>(program_.domains.size());
   bool is_raised = false;
   const double vanishing = vanishing_share * std::max(largest_magnitude(point.multipliers), 1.0);
   return pruned_defect(point, level, [&](Point& trial) {

@@ -22,9 +22,9 @@ class DefectMeter {
   /// large as its terms. So if the defect is over `level`, the point's multipliers are mended,
   /// provided that they then pass: such ones become zero, and those that own a diagonal raise it.
   ///
-  /// Multipliers can also be graded all the way down to the noise. So a variable's terms count as
-  /// at least `value` over the size at which it would weigh in its rows as their terms do at the
-  /// point.
+  /// Multipliers can also be graded all the way down to the noise. So in an LP a variable's terms
+  /// count as at least `value` over the size at which it would weigh in its rows as their terms do
+  /// at the point.
   double dual_defect(Point& point, double level, double value = 0) const;
   /// Likewise for the rows, and for coordinates and variables on their way to zero.
   double primal_defect(Point& point, double level) const;

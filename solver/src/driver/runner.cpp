@@ -75,7 +75,7 @@ void measure_defect(const Program& program, const DefectMeter& meter, double lev
                                                  : meter.primal_defect(point, level);
     return;
   }
-  Point mended{point.blocks, point.variables, point.multipliers};
+  Point mended{.variables = point.variables, .multipliers = point.multipliers};
   defect = meter.dual_defect(mended, level, std::abs(evidence.measures.dual_value));
   for (int i = 0; i < count(program.rows); ++i) {
     const double change = point.multipliers[i] - mended.multipliers[i];

@@ -64,6 +64,7 @@ Expansion expand(const std::vector<Node>& nodes, const std::vector<bool>& wanted
       throw sdp::TooLarge(bytes * count / (node + 1), max_bytes);
     }
   }
+  result.cancellation = combiner.cancellation();
   result.rounded = combiner.has_rounded();
   return result;
 }

@@ -22,6 +22,7 @@ using Basis = std::vector<SparseVector>;
 struct Expansion {
   std::vector<SparseVector> nodes;  // empty for those that were not asked for
   bool rounded = false;             // whether a coefficient was dropped as a rounding error
+  double cancellation = 1;          // as in Combiner
 };
 
 /// Throws sdp::TooLarge before the result takes more than `max_bytes`.

@@ -135,6 +135,7 @@ class Reducer {
     if (!frame_.sparse_basis.empty()) {
       frame_.own_sparse_nodes = expanded(compose(frame_.leaves, frame_.sparse_basis)).nodes;
     }
+    frame_.cancellation = expansion_.cancellation;
     frame_.nodes = std::move(expansion_.nodes);
     return std::move(frame_);
   }

@@ -17,6 +17,7 @@ struct Frame {
   std::vector<int> block_index;  // of each coordinate; -1 if it is free or not in use
   std::vector<bool> is_free;
   std::vector<SparseVector> nodes;  // the used nodes
+  double cancellation = 1;          // the largest in their coefficients
 
   Basis sparse_basis;  // each coordinate in the sparse ones; empty if they are the same
   std::vector<SparseVector> own_sparse_nodes;

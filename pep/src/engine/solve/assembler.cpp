@@ -163,6 +163,7 @@ sdp::Form& Assembler::linear_part(const Form& form) {
     }
     if (!tally.vanishes() && tally.sum.value != 0) {
       form_.variables.push_back({index, tally.sum.value});
+      cancellation_ = std::max(cancellation_, tally.cancellation());
     }
   }
   return form_;

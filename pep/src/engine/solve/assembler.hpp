@@ -37,6 +37,10 @@ class Assembler {
   /// Adds the solver's variables and block to `assignment`.
   void add_solution(const sdp::Result& result, Assignment& assignment) const;
 
+  /// The largest in a coefficient so far.
+  [[nodiscard]] double cancellation() const {
+    return std::max({frame_.cancellation, combiner_.cancellation(), cancellation_});
+  }
   [[nodiscard]] bool has_own_basis() const { return basis_ != nullptr; }
 
   sdp::Problem problem;  // block 0 is the Gram matrix's, if the frame has one
@@ -68,6 +72,7 @@ class Assembler {
   std::unordered_map<std::uint64_t, Multiple> known_differences_;
   std::unordered_map<std::uint64_t, Reference> dictionary_;  // by fingerprint, up to scale
 
+  double cancellation_ = 1;
   Combiner combiner_;
   SparseVector left_;
   SparseVector right_;

@@ -45,6 +45,7 @@ class Relaxation {
 
   /// Later problems have their block in this basis.
   void change_basis(std::shared_ptr<const BlockBasis> basis);
+  [[nodiscard]] double cancellation() const { return assembler_->cancellation(); }
   [[nodiscard]] bool has_own_basis() const { return assembler_->has_own_basis(); }
 
  private:

@@ -111,6 +111,7 @@ bool Rounds::record(Round& round) {
   const bool is_near_zero =
       report.is_near_zero && (!relaxation_.has_own_basis() || error < zero_ceiling_);
   if (is_bound) evidence_.add(Bound{value, error, round.dual, is_near_zero});
+  evidence_.cancellation = std::max(evidence_.cancellation, relaxation_.cancellation());
   if (round.status() == Status::inaccurate) evidence_.setback = report.result.reason;
   if (round.witness) {
     evidence_.add(*round.witness);

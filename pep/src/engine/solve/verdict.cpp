@@ -12,6 +12,10 @@ namespace {
 constexpr double promised_tolerances = 10;
 /// A value is told from zero once its error leaves it one digit.
 constexpr double one_digit = 0.1;
+/// A coefficient is a few roundings off, times its cancellation, and the value may inherit that.
+constexpr double coefficient_error = 16 * sdp::detail::rounding_unit<double>;
+/// One that has lost over half of its digits is the end of a tail, which weighs next to nothing.
+constexpr double largest_data_error = 1e-8;
 
 std::string reason_for(const Evidence& evidence, const Verdict& verdict, double tolerance) {
   std::string text = verdict.status == Status::interrupted ? "the solve was interrupted"
@@ -56,8 +60,10 @@ Verdict judge(const Evidence& evidence, double tolerance, std::optional<Status> 
     // The worst case lies between what the instance keeps and what the multipliers allow.
     const double below = instance ? std::abs(bound->value - (instance->value - instance->error))
                                   : std::numeric_limits<double>::infinity();
-    const double error = std::max(bound->error, below);
     const double size = std::abs(bound->value);
+    const double data_error =
+        std::min({evidence.cancellation * coefficient_error, largest_data_error, tolerance});
+    const double error = std::max({bound->error, below, data_error * size});
     if (stop != Status::interrupted && error <= promised_tolerances * tolerance * size) {
       return {Status::optimal, bound->value, error};
     }

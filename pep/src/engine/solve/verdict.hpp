@@ -35,6 +35,8 @@ struct Evidence {
   std::optional<Witness> latest;    // the last instance, which may fail rows
   std::optional<Witness> ray;       // passes every row, and is no finite worst case in disguise
   std::optional<DualSide> farkas_ray;
+  /// By how much the worst sum in the data has magnified the rounding of its terms.
+  double cancellation = 1;
   /// What the solver said when it last fell short.
   std::string setback;
 
