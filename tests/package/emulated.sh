@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Builds what users get, by `make package` and by pip from the checkout's git URL. Each must compute
 # the paper's Table 1 outside the checkout, on this CPU and on an emulated one without AVX. The
-# packages are left in dist/.
+# emulator takes minutes for the last two rows, so it computes them only with --whole. The packages are
+# left in dist/.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 work=$(mktemp -d)
@@ -25,20 +26,22 @@ venv/bin/pip install --quiet "$root"/dist/*.whl
 
 # Reads rows of N, status and value. NoLips has the worst case 1/N.
 check_table() {
-  awk '{ print } $2 == "optimal" && ($1 * $3 - 1) ^ 2 < 1e-12 { ++right } END { exit right != 9 }'
+  awk -v sizes="$sizes" '{ print } $2 == "optimal" && ($1 * $3 - 1) ^ 2 < 1e-12 { ++right }
+    END { exit right != split(sizes, wanted, ",") }'
 }
 sizes=1,2,3,4,5,10,20,50,100
-table="import tightbound as tb
-for N in $sizes: result = tb.solve(tb.nolips(N)); print(N, result.status, result.value)"
 
 # run_on EMULATOR...; NumPy needs SSE 4.2, which Nehalem has.
 run_on() {
+  local table="import tightbound as tb
+for N in $sizes: result = tb.solve(tb.nolips(N)); print(N, result.status, result.value)"
   "$@" bin/pep-nolips -N "$sizes" | check_table &
   "$@" venv/bin/python -c "$table" | check_table
   wait $!
 }
 run_on env
 [ "$(uname -m)" = x86_64 ] || exit 0
+[ "${1:-}" = --whole ] || sizes=${sizes%,50,100}
 run_on qemu-x86_64 -cpu Nehalem
 
 # On a CPU of 2006: the dense kernels, a proof, and a tolerance that needs double-double.
