@@ -52,7 +52,8 @@ double reduced_residual(const core::Program& program, bool is_sparse, std::mt199
   for (int node = 0; node < count(layout.position); ++node) {
     const bool is_conic = node < m ? program.rows[node].is_inequality
                                    : program.domains[node - m] == sdp::Domain::nonnegative;
-    diagonal.push_back(is_conic ? draw() / draw() : 0);
+    const double numerator = is_conic ? draw() : 0;
+    diagonal.push_back(is_conic ? numerator / draw() : 0);
     solution.push_back(draw() - 0.5);
     weights.push_back(std::round(16 * draw()) / 16);
   }
@@ -189,7 +190,7 @@ TEST_CASE("The form, and with it the memory, follows the count of operations") {
   };
   const core::Structure tall = structure({{6}, 0, 0, 0, 0, 2000, 0, 4});
   CHECK(tall.choice.starts_with("dual form"));
-  CHECK(tall.storage() < 2000 * 2000 / 10);
+  CHECK(tall.storage() < 2000 * 2000 / 10.0);
   CHECK(structure({{40}, 0, 0, 0, 400, 0, 0, 4}).choice.starts_with("dense"));
   const core::Structure shorter(chain_program(200, 4, 4, random));
   const core::Structure longer(chain_program(2000, 4, 4, random));

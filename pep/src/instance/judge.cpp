@@ -143,7 +143,8 @@ std::vector<double> Judge::units(const Evaluated& at, std::vector<double> sizes)
 
 // A row is held to its own terms. Where a method converges fast, those of the last steps are far
 // below the group's. But a row need be no finer than the violation that would cost the whole value
-// at its samples, and may be no coarser than that many of those as a chain of samples adds up.
+// at the lighter of its samples, and may be no coarser than that many of those as a chain of
+// samples adds up.
 Verdict Judge::operator()(const Candidate& candidate) const {
   const Evaluated at(constraints_.statement, candidate);
   if (!at.nodes.allFinite() || !at.unknowns.allFinite()) return {NAN, INFINITY, INFINITY};
@@ -177,7 +178,7 @@ Verdict Judge::operator()(const Candidate& candidate) const {
   for (const auto& [group, row, amount, size] : violations) {
     const double weight =
         row.function < 0 ? weights_[group]
-                         : std::max(sample_weights_[group][row.i], sample_weights_[group][row.j]);
+                         : std::min(sample_weights_[group][row.i], sample_weights_[group][row.j]);
     note(group, amount, size, weight);
     verdict.borrowed += amount * multiplier(row) / leeway_;
   }

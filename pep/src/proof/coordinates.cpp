@@ -115,6 +115,7 @@ Matrix Coordinates::matrix_of(const std::vector<FormProduct>& terms) const {
 void Coordinates::balance(const std::vector<FormProduct>& terms, bool may_turn) {
   for (int pass = 0; pass < balancing_passes && size() > 0; ++pass) {
     std::vector<FormProduct> squares;
+    squares.reserve(forms_.size());
     for (int form = 0; form < std::ssize(forms_); ++form) squares.push_back({0, form, form});
     for (const auto& [weight, left, right] : terms) {
       if (const double t = form_lengths_[right] / form_lengths_[left]; std::isnormal(t)) {
@@ -145,6 +146,7 @@ void Coordinates::balance(const std::vector<FormProduct>& terms, bool may_turn) 
 void Coordinates::whiten(const std::vector<FormProduct>& terms) {
   balance(terms, true);
   std::vector<DoubleDouble> normal;
+  normal.reserve(size());
   for (int axis = 0; axis < size(); ++axis) normal.emplace_back(random_entry(axis));
   const DoubleDouble factor = DoubleDouble(-2) / sdp::detail::dot(normal, normal);
   for (int v = 0; v < std::ssize(vectors_); ++v) {

@@ -62,7 +62,7 @@ class Echelon : public Elimination {
   }
 
   /// Overwrites the variables that were solved for, so that every equation holds.
-  void complete(std::vector<Number>& point) const {
+  void solve_at(std::vector<Number>& point) const {
     point.emplace_back(1);
     Elimination::complete(point);
     point.pop_back();

@@ -81,7 +81,7 @@ class LinearModel {
       if (!echelon.is_consistent()) {
         break;
       }
-      echelon.complete(exact);
+      echelon.solve_at(exact);
       std::ranges::transform(exact, values.begin(), [](const Number& x) { return x.get_d(); });
     }
     return std::nullopt;

@@ -39,7 +39,7 @@ Completed completed(const Dual& dual, const Face& face, const Echelon& echelon,
       result.exact[k] = given[k];
     }
   }
-  echelon.complete(result.exact);
+  echelon.solve_at(result.exact);
   for (const Number& weight : result.exact) result.weights.push_back(weight.get_d());
   result.matrices = dual.matrices(face, result.weights);
   result.bound = exact_bound(dual, result.exact).get_d();

@@ -63,8 +63,8 @@ bool is_best_everywhere(const Dual& dual, const Face& face, const Echelon& echel
   for (std::size_t k = 0; k < second.size(); ++k) {
     second[k] = face.uses[k] ? static_cast<long>(detail::scramble(k) >> 32U) : 0;
   }
-  echelon.complete(first);
-  echelon.complete(second);
+  echelon.solve_at(first);
+  echelon.solve_at(second);
   const Number bound = exact_bound(dual, first);
   return bound == exact_bound(dual, second) && dual.is_best(bound.get_d());
 }
@@ -84,7 +84,7 @@ std::optional<Argument> snap_on(const Dual& dual, const Face& face, const Weight
         weights[k] = simplest_near(sketch[k], tolerance * room[k] * (is_free ? 0.1 : 1));
       }
     }
-    echelon.complete(weights);
+    echelon.solve_at(weights);
     if (!has_right_signs(dual, weights)) {
       continue;
     }

@@ -148,6 +148,7 @@ std::vector<double> DefectMeter::matching_sizes(const Point& point) const {
 
 void DefectMeter::raise_diagonals(Point& point) const {
   std::vector<std::vector<Entry>> owners;  // the row of each diagonal entry, and its weight there
+  owners.reserve(program_.blocks.size());
   for (const Block& block : program_.blocks) owners.emplace_back(block.size);
   for (int i = 0; i < count(program_.rows); ++i) {
     const std::vector<Product>& products = program_.rows[i].form.products;

@@ -143,7 +143,8 @@ InteriorPoint<Real>::InteriorPoint(const Structure& structure, Strategy strategy
   const Iterate<Real> point = converted<Real>(start, structure.degree, strategy);
   point_ = point;  // in place: the scalings refer to its blocks
   // A block that doubles could factor may be indefinite by the rounding of its diagonal.
-  for (double lift = rounding_unit<double>; !factor_blocks() && lift < 1; lift *= 4) {
+  for (int bits = 52; bits > 0 && !factor_blocks(); bits -= 2) {
+    const double lift = std::ldexp(1.0, -bits);
     for (int b = 0; b < count(point_.x); ++b) {
       for (int i = 0; i < point_.x[b].rows(); ++i) {
         point_.x[b](i, i) *= 1 + lift;

@@ -13,7 +13,7 @@ inline constexpr int small_order = 16;
 
 /// Whether a product of these three dimensions is as small.
 inline bool is_small_product(int rows, int columns, int depth) {
-  return 1.0 * (rows + small_order / 4) * columns * depth <=
+  return (rows + small_order / 4.0) * columns * depth <=
          1.25 * small_order * small_order * small_order;
 }
 

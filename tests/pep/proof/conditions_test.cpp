@@ -352,7 +352,9 @@ class Trial {
     tried_.insert(name);
     for (const std::vector<int>& samples : lists) {
       CAPTURE(name, samples);
-      REQUIRE(world.broken(function, samples, tried_) == std::set<std::string>{});
+      const std::set<std::string> broken = world.broken(function, samples, tried_);
+      CAPTURE(broken);
+      REQUIRE(broken.empty());
     }
   }
 
