@@ -78,11 +78,13 @@ void Realization::place_block(Vectors& vectors) const {
     }
   }
   const std::vector<double> eigenvalues = diagonalize(basis);
+  // In a basis of its own, the lengths are only rough, and a short direction may hold the value.
+  const double smallest = basis_ ? 0 : smallest_eigenvalue;
   for (int k = size - 1; k >= 0; --k) {
-    if (!(eigenvalues[k] > smallest_eigenvalue) && free_.empty()) {
+    if (!(eigenvalues[k] > smallest) && free_.empty()) {
       break;
     }
-    const double length = std::sqrt(std::max(eigenvalues[k], smallest_eigenvalue));
+    const double length = std::sqrt(std::max(eigenvalues[k], smallest));
     for (std::vector<double>& vector : vectors) {
       vector.push_back(0);
     }
