@@ -11,11 +11,12 @@ find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
 nanobind_add_module(_core NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE ${sources} ../cli/src/files.cpp)
-target_include_directories(_core PRIVATE ../cli/include)
+target_include_directories(_core PRIVATE ../cli/include ../../pep/src)
 # The bindings only pass arguments on, and compile much faster at -O1.
 target_compile_options(_core PRIVATE -O1 -Wall -Wextra -Wno-missing-field-initializers)
 target_compile_definitions(_core PRIVATE TIGHTBOUND_VERSION="${PROJECT_VERSION}")
-target_link_libraries(_core PRIVATE tightbound::pep tightbound_internal)
+target_link_libraries(_core PRIVATE tightbound::pep tightbound_internal fmt::fmt
+  nlohmann_json::nlohmann_json)
 # Each file opens the namespace that it binds, and those of the two libraries share names.
 set_source_files_properties(src/sdp.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # The run path selects OpenBLAS's OpenMP build.

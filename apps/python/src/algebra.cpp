@@ -3,7 +3,7 @@
 #include <stdexcept>
 
 #include "bindings.hpp"
-#include "tightbound/pep/function.hpp"
+#include "model/model_data.hpp"
 
 namespace tightbound::python {
 namespace {
@@ -25,8 +25,8 @@ void bind_linear(nb::class_<T>& type) {
       .def("__rmul__", scale, op)
       .def(
           "__truediv__", [](const T& a, const Rational& divisor) { return a / divisor; }, op);
-  // NumPy's scalars then leave an operation to our reflected operators.
-  type.attr("__array_ufunc__") = nb::none();
+  // NumPy's scalars and arrays then leave an operation to our reflected operators.
+  type.attr("__array_priority__") = 1000;
 }
 
 /// sum() starts from the integer 0.
@@ -34,6 +34,51 @@ template <class T>
 T added_to_zero(const T& a, const Rational& zero) {
   if (zero != 0) throw nb::next_overload();
   return a;
+}
+
+/// `x == y`. Lists and dictionaries compare points too, so this adds nothing to the model until it
+/// is used as a Constraint.
+struct Equation {
+  Point left;
+  Point right;
+  bool is_one_object;
+
+  operator Constraint() const { return squared_norm(left - right) == 0; }
+};
+
+void bind_equations(nb::module_& module, nb::class_<Point>& point) {
+  const nb::is_operator op;
+  nb::class_<Equation>(module, "Equation",
+                       "The Constraint that two points are equal. It is true if they are one\n"
+                       "object; Point.same_as compares combinations.")
+      .def_prop_ro("slack", [](const Equation& self) { return Constraint(self).slack(); })
+      .def_prop_ro("is_equality", [](const Equation&) { return true; })
+      .def("__bool__", [](const Equation& self) { return self.is_one_object; })
+      .def("__repr__", [](const Equation& self) { return nb::repr(nb::cast(Constraint(self))); });
+  nb::borrow<nb::class_<Constraint>>(nb::type<Constraint>()).def(nb::init_implicit<Equation>());
+  point
+      .def(
+          "__eq__",
+          [](const Point& a, const Point& b) {
+            return Equation{a, b, &a == &b};
+          },
+          op)
+      .def(
+          "__eq__",
+          [](const Point& a, nb::handle zero) {
+            const bool is_number = PyLong_Check(zero.ptr()) || PyFloat_Check(zero.ptr());
+            if (!is_number || nb::bool_(zero)) throw nb::next_overload();
+            return Equation{a, {}, false};
+          },
+          op);
+}
+
+/// Indicators have no values either, but are convex.
+bool is_operator(const Function& function) {
+  const auto& data = detail::Access::data(function);
+  const std::scoped_lock lock(data->mutex);
+  const auto& member = data->draft.statement.functions.at(detail::Access::index(function));
+  return !member.has_values && !member.convex;
 }
 
 void bind_point(nb::class_<Point>& point) {
@@ -48,8 +93,12 @@ void bind_point(nb::class_<Point>& point) {
       .def("__mul__", &dot, op)
       .def(
           "__pow__",
-          [](const Point& a, int power) {
-            if (power != 2) throw std::invalid_argument("a point's only power is 2");
+          [](const Point& a, const Rational& power) {
+            if (power != 2) {
+              throw std::invalid_argument(
+                  "a point's only power is 2: bound or measure its squared norm x ** 2, and take "
+                  "the root of the result");
+            }
             return squared_norm(a);
           },
           op);
@@ -91,7 +140,15 @@ void bind_function(nb::class_<Function>& function) {
            "a point returns the first sample; otherwise it makes a new subgradient.")
       .def("gradient", &Function::gradient, "x"_a, "A (sub)gradient at x, or an operator's output.")
       .def("value", &Function::value, "x"_a, "The value at x, from a sample there if there is one.")
-      .def("__call__", &Function::value, "x"_a, "The value at x.")
+      .def("__call__", &Function::value, "x"_a, "The value at x. An operator's output is T @ x.")
+      .def(
+          "__matmul__",
+          [](const Function& self, const Point& x) {
+            if (is_operator(self)) return self.gradient(x);
+            throw nb::type_error("only an operator is applied with @: write f(x) or f.gradient(x)");
+          },
+          nb::is_operator(), "An operator's output at a point.")
+      .def_prop_ro("_is_operator", &is_operator)
       .def("record", &Function::record, "x"_a, "gradient"_a,
            "States that `gradient` is a subgradient at x. Implicit steps are built on this.")
       .def("minimizer", &Function::minimizer, "name"_a = "",
@@ -115,7 +172,7 @@ void bind_algebra(nb::module_& module) {
       "A vector of unspecified dimension: an iterate, a gradient, a direction.\n"
       "\n"
       "`x @ y` and `x * y` are the inner product, and `x ** 2` is the squared\n"
-      "norm. A point keeps its model alive.");
+      "norm. `x == y` and `x == 0` are constraints. A point keeps its model alive.");
   nb::class_<Scalar> scalar(module, "Scalar",
                             "A number that is affine in function values and inner products.\n"
                             "\n"
@@ -134,13 +191,12 @@ void bind_algebra(nb::module_& module) {
         throw nb::type_error(
             "a constraint has no truth value: write `a <= x <= b` as two constraints");
       });
+  bind_equations(module, point);
 
-  nb::class_<Sample>(module, "Sample",
-                     "All that a model knows of a function at one point. For an operator,\n"
-                     "`gradient` is the output and `value` is zero.")
-      .def_ro("point", &Sample::point)
-      .def_ro("gradient", &Sample::gradient)
-      .def_ro("value", &Sample::value);
+  bind_record(module, "Sample",
+              "All that a model knows of a function at one point; it unpacks as `x, g, v`. For an\n"
+              "operator, `gradient` is the output and `value` is zero.",
+              "point", &Sample::point, "gradient", &Sample::gradient, "value", &Sample::value);
 
   module.def("dot", &dot, "a"_a, "b"_a, "The inner product.");
   module.def("squared_norm", &squared_norm, "a"_a, "The inner product of a point with itself.");

@@ -5,6 +5,7 @@
 #include <initializer_list>
 #include <stdexcept>
 #include <string_view>
+#include <tuple>
 
 #include "casters.hpp"
 #include "runtime/runtime.hpp"
@@ -22,6 +23,27 @@ void bind_sdp(nb::module_& module);
 void bind_results(nb::module_& module);
 void bind_instances(nb::module_& module);
 void bind_concrete(nb::module_& module);
+void bind_reprs();
+void bind_pickling(nb::module_& module);
+
+/// A class's before_conditions and all_samples, each None unless Python supplied it.
+[[nodiscard]] std::pair<nb::object, nb::object> python_hooks(const pep::FunctionClass& members);
+
+/// Binds a plain record. Each field is a name and a member, and they unpack in this order.
+template <class Item = nb::any, class Record, class Field, class... Rest>
+nb::class_<Record> bind_record(nb::module_& module, const char* name, const char* doc,
+                               const char* first_name, Field Record::*first, Rest... rest) {
+  nb::class_<Record> type(module, name, doc);
+  const std::tuple fields(first_name, first, rest...);
+  [&]<std::size_t... k>(std::index_sequence<k...>) {
+    (type.def_ro(get<2 * k>(fields), get<2 * k + 1>(fields)), ...);
+    type.def("__iter__", [fields](const Record& self) -> nb::typed<nb::iterator, Item> {
+      return nb::iter(nb::make_tuple<nb::rv_policy::copy>(self.*get<2 * k + 1>(fields)...));
+    });
+  }
+  (std::make_index_sequence<sizeof...(rest) / 2 + 1>());
+  return type;
+}
 
 /// The position of `word` among `words`, which name an enumeration's values in order.
 [[nodiscard]] int choose(const char* argument, std::string_view word,

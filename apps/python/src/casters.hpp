@@ -19,7 +19,7 @@
 
 #include "tightbound/pep/concrete.hpp"
 #include "tightbound/pep/rational.hpp"
-#include "tightbound/sdp/solve.hpp"
+#include "tightbound/pep/solve.hpp"
 
 namespace tightbound::python {
 
@@ -43,6 +43,9 @@ struct Matrix {
   std::size_t columns = 0;
   std::vector<double> values;
 };
+
+/// The result itself, or for a copy of one the same with its solution; see copied_result.hpp.
+[[nodiscard]] pep::Result& with_solution(nb::handle result);
 
 /// A caster must not throw, so this leaves what `make` throws as Python's pending error.
 nb::handle release_or_set_error(const std::function<nb::object()>& make) noexcept;
@@ -140,6 +143,21 @@ struct type_caster<tightbound::sdp::Status> {
   static handle from_cpp(Value status, rv_policy policy, cleanup_list* cleanup) noexcept {
     return make_caster<std::string_view>::from_cpp(to_string(status), policy, cleanup);
   }
+};
+
+/// A function that takes a result gets it whole, also if it comes from a pickle.
+template <>
+struct type_caster<tightbound::pep::Result> : type_caster_base<tightbound::pep::Result> {
+  bool from_python(handle source, std::uint32_t flags, cleanup_list* cleanup) noexcept {
+    source_ = source;
+    return !source.is_none() && type_caster_base::from_python(source, flags, cleanup);
+  }
+
+  operator Type*() { return &tightbound::python::with_solution(source_); }
+  operator Type&() { return tightbound::python::with_solution(source_); }
+
+ private:
+  handle source_;
 };
 
 /// An oracle returns the pair (value, gradient).

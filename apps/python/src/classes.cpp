@@ -10,16 +10,9 @@ namespace {
 
 using namespace pep;
 
-/// Lets Python unpack a pair: `f, h = ...`.
-nb::typed<nb::iterator, Function> iterate_over(const Function& first, const Function& second) {
-  return nb::iter(nb::make_tuple(first, second));
-}
-
 void bind_function_classes(nb::module_& module) {
-  nb::class_<RelativePair>(module, "RelativePair", "A function f, smooth relative to a kernel h.")
-      .def_ro("f", &RelativePair::f)
-      .def_ro("h", &RelativePair::h)
-      .def("__iter__", [](const RelativePair& pair) { return iterate_over(pair.f, pair.h); });
+  bind_record<Function>(module, "RelativePair", "A function f, smooth relative to a kernel h.", "f",
+                        &RelativePair::f, "h", &RelativePair::h);
 
   const double inf = std::numeric_limits<double>::infinity();
   module.def("convex", &convex, "Closed, proper and convex.");
@@ -71,11 +64,13 @@ void bind_function_classes(nb::module_& module) {
 }
 
 void bind_operator_classes(nb::module_& module) {
-  nb::class_<LinearOperator>(module, "LinearOperator", "A linear map and its adjoint.")
-      .def_ro("map", &LinearOperator::map)
-      .def_ro("adjoint", &LinearOperator::adjoint)
-      .def("__iter__",
-           [](const LinearOperator& pair) { return iterate_over(pair.map, pair.adjoint); });
+  bind_record<Function>(module, "LinearOperator",
+                        "A linear map and its adjoint, which `M @ x` and `M.T @ y` apply.", "map",
+                        &LinearOperator::map, "adjoint", &LinearOperator::adjoint)
+      .def_ro("T", &LinearOperator::adjoint)
+      .def(
+          "__matmul__", [](const LinearOperator& M, const Point& x) { return M.map.gradient(x); },
+          nb::is_operator());
 
   module.def("monotone", &monotone, "Maximal monotone: <dg, dx> >= 0.");
   module.def("strongly_monotone", &strongly_monotone, "mu"_a, "<dg, dx> >= mu |dx|^2.");

@@ -61,18 +61,25 @@ void bind_conditions(nb::module_& module) {
           "A new free scalar.");
 }
 
-void set_all_samples(FunctionClass& members, std::function<void(Function, LentConditions)> write) {
-  members.all_samples = [write = std::move(write)](const Function& member, Conditions& conditions) {
+using Hook = std::function<void(Function)>;
+
+struct ConditionsHook {
+  std::function<void(Function, LentConditions)> write;
+
+  void operator()(const Function& member, Conditions& conditions) const {
     const LentConditions lent{std::make_shared<Conditions*>(&conditions)};
     const std::unique_ptr<Conditions*, void (*)(Conditions**)> end_of_loan(
         lent.target.get(), [](Conditions** target) { *target = nullptr; });
     write(member, lent);
-  };
+  }
+};
+
+void set_all_samples(FunctionClass& members, std::function<void(Function, LentConditions)> write) {
+  members.all_samples = ConditionsHook{std::move(write)};
 }
 
 void bind_function_class(nb::module_& module) {
   using Parameters = std::map<std::string, Extended>;
-  using Hook = std::function<void(Function)>;
   nb::class_<FunctionClass>(module, "FunctionClass",
                             "A class of functions or operators, given by conditions on samples.")
       .def(
@@ -144,6 +151,13 @@ struct Basis {
 };
 
 }  // namespace
+
+std::pair<nb::object, nb::object> python_hooks(const FunctionClass& members) {
+  const auto* before = members.before_conditions.target<Hook>();
+  const auto* all = members.all_samples.target<ConditionsHook>();
+  return {before != nullptr ? nb::cast(*before) : nb::none(),
+          all != nullptr ? nb::cast(all->write) : nb::none()};
+}
 
 void bind_model(nb::module_& module) {
   nb::class_<Basis>(module, "Basis")

@@ -51,9 +51,10 @@ NB_MODULE(_core, module) {
     try {
       std::rethrow_exception(error);
     } catch (const nb::cast_error&) {
-      PyErr_SetString(PyExc_TypeError,
-                      "a callback returned the wrong type: a rule returns a Constraint, an oracle "
-                      "a pair (value, gradient), and a mirror map a vector");
+      PyErr_SetString(
+          PyExc_TypeError,
+          "a callback returned the wrong type: a rule returns a Constraint made with "
+          "<=, >= or ==, an oracle a pair (value, gradient), and a mirror map a vector");
     }
   });
 
@@ -80,4 +81,6 @@ NB_MODULE(_core, module) {
   bind_results(module);
   bind_concrete(module);
   bind_instances(module);
+  bind_reprs();
+  bind_pickling(module);
 }

@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "copied_result.hpp"
 #include "tightbound/pep/certificate.hpp"
 #include "tightbound/pep/proof.hpp"
 #include "tightbound/pep/solve.hpp"
@@ -33,32 +34,48 @@ void bind_multipliers(nb::module_& module) {
       });
 }
 
+template <class Field>
+auto number(Field Result::*field) {
+  return [field](ResultHandle self) { return numbers_of(self).*field; };
+}
+
+template <class Quantity>
+auto evaluate(ResultHandle self, const Quantity& x) {
+  const Result result = for_model(self, detail::Access::data(x));
+  const nb::gil_scoped_release released;
+  return result.evaluate(x);
+}
+
 void bind_result(nb::module_& module) {
   nb::class_<Result>(module, "Result",
                      "The outcome of a solve. Later changes to the model do not alter it.")
-      .def_ro("status", &Result::status,
-              "'optimal', 'unbounded' or 'infeasible'; or, inconclusive, 'inaccurate', 'limit' or\n"
-              "'interrupted'.")
-      .def_ro("value", &Result::value,
-              "The worst case, from the dual side. After a stop, the last valid upper bound.")
-      .def_ro("primal_value", &Result::primal_value, "What the worst-case instance attains.")
-      .def_ro("max_violation", &Result::max_violation, "Over every constraint of the model.")
-      .def_ro("upper_bound_only", &Result::upper_bound_only,
-              "Whether a class or a step has conditions that are only necessary.")
-      .def_ro("constraints", &Result::constraints, "How many the model has.")
-      .def_ro("constraints_used", &Result::constraints_used, "How many the last solve used.")
-      .def_ro("rounds", &Result::rounds)
-      .def_ro("iterations", &Result::iterations)
-      .def_ro("seconds", &Result::seconds)
-      .def_ro("error", &Result::error,
-              "The worst case lies within this of `value`. With 'optimal' it is at most 10\n"
-              "tolerances of the value, unless the value cannot be told from zero.")
-      .def_prop_ro("reason", &reason_of<Result>,
-                   "With an inconclusive status: what fell short, and what to try. Else None.")
-      .def("evaluate", nb::overload_cast<const Scalar&>(&Result::evaluate, nb::const_), "x"_a,
-           WithoutGil(), "A scalar's value in the worst-case instance, or in the ray.")
-      .def("evaluate", nb::overload_cast<const Point&>(&Result::evaluate, nb::const_), "x"_a,
-           WithoutGil(), "A point's coordinates there.")
+      .def_prop_ro(
+          "status", number(&Result::status),
+          "'optimal', 'unbounded' or 'infeasible'; or, inconclusive, 'inaccurate', 'limit' or\n"
+          "'interrupted'.")
+      .def_prop_ro("value", number(&Result::value),
+                   "The worst case, from the dual side. After a stop, the last valid upper bound.")
+      .def_prop_ro("primal_value", number(&Result::primal_value),
+                   "What the worst-case instance attains.")
+      .def_prop_ro("max_violation", number(&Result::max_violation),
+                   "Over every constraint of the model.")
+      .def_prop_ro("upper_bound_only", number(&Result::upper_bound_only),
+                   "Whether a class or a step has conditions that are only necessary.")
+      .def_prop_ro("constraints", number(&Result::constraints), "How many the model has.")
+      .def_prop_ro("constraints_used", number(&Result::constraints_used),
+                   "How many the last solve used.")
+      .def_prop_ro("rounds", number(&Result::rounds))
+      .def_prop_ro("iterations", number(&Result::iterations))
+      .def_prop_ro("seconds", number(&Result::seconds))
+      .def_prop_ro("error", number(&Result::error),
+                   "The worst case lies within this of `value`. With 'optimal' it is at most 10\n"
+                   "tolerances of the value, unless the value cannot be told from zero.")
+      .def_prop_ro(
+          "reason", [](ResultHandle self) { return reason_of(numbers_of(self)); },
+          "With an inconclusive status: what fell short, and what to try. Else None.")
+      .def("evaluate", &evaluate<Scalar>, "x"_a,
+           "A scalar's value in the worst-case instance, or in the ray.")
+      .def("evaluate", &evaluate<Point>, "x"_a, "A point's coordinates there.")
       .def("multiplier", &Result::multiplier, "name"_a,
            "That of the constraint of this name; zero if the solve did not use it.")
       .def(
@@ -68,11 +85,18 @@ void bind_result(nb::module_& module) {
           },
           "name"_a, "That of the LMI of this name: a PSD matrix.")
       .def("multipliers", &Result::multipliers, "Those of the constraints that the solve used.")
-      .def("multiplier_table", &Result::multiplier_table, "function"_a, "condition"_a = "",
-           WithoutGil(),
-           "Those of a pairwise condition, which need not be named if the class has only one.")
-      .def("__repr__", [](const Result& self) {
-        return nb::str("<Result {}: value={}>").format(self.status, self.value);
+      .def(
+          "multiplier_table",
+          [](ResultHandle self, const Function& function, const std::string& condition) {
+            const Result result = for_model(self, detail::Access::data(function));
+            const nb::gil_scoped_release released;
+            return result.multiplier_table(function, condition);
+          },
+          "function"_a, "condition"_a = "",
+          "Those of a pairwise condition, which need not be named if the class has only one.")
+      .def("__repr__", [](ResultHandle self) {
+        const Result& result = numbers_of(self);
+        return nb::str("<Result {}: value={}>").format(result.status, result.value);
       });
 
   nb::class_<Progress>(module, "Progress", "The state of a solve after an iteration.")

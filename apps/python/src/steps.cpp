@@ -8,25 +8,19 @@ namespace {
 using namespace pep;
 
 void bind_step_results(nb::module_& module) {
-  nb::class_<BregmanProximalStep>(module, "BregmanProximalStep",
-                                  "The samples of f and h at the new point.")
-      .def_ro("f", &BregmanProximalStep::f)
-      .def_ro("h", &BregmanProximalStep::h);
-  nb::class_<InexactGradientStep>(module, "InexactGradientStep",
-                                  "The new point, and the direction taken.")
-      .def_ro("point", &InexactGradientStep::point)
-      .def_ro("direction", &InexactGradientStep::direction);
-  nb::class_<EpsilonSubgradientStep>(module, "EpsilonSubgradientStep",
-                                     "The new point, the direction taken and its epsilon.")
-      .def_ro("point", &EpsilonSubgradientStep::point)
-      .def_ro("direction", &EpsilonSubgradientStep::direction)
-      .def_ro("epsilon", &EpsilonSubgradientStep::epsilon);
-  nb::class_<InexactProximalStep>(
-      module, "InexactProximalStep",
-      "The primal and dual samples, and a scalar that is at least their error.")
-      .def_ro("primal", &InexactProximalStep::primal)
-      .def_ro("dual", &InexactProximalStep::dual)
-      .def_ro("error", &InexactProximalStep::error);
+  bind_record<Sample>(module, "BregmanProximalStep", "The samples of f and h at the new point.",
+                      "f", &BregmanProximalStep::f, "h", &BregmanProximalStep::h);
+  bind_record<Point>(module, "InexactGradientStep", "The new point, and the direction taken.",
+                     "point", &InexactGradientStep::point, "direction",
+                     &InexactGradientStep::direction);
+  bind_record(module, "EpsilonSubgradientStep",
+              "The new point, the direction taken and its epsilon.", "point",
+              &EpsilonSubgradientStep::point, "direction", &EpsilonSubgradientStep::direction,
+              "epsilon", &EpsilonSubgradientStep::epsilon);
+  bind_record(module, "InexactProximalStep",
+              "The primal and dual samples, and a scalar that is at least their error.", "primal",
+              &InexactProximalStep::primal, "dual", &InexactProximalStep::dual, "error",
+              &InexactProximalStep::error);
 }
 
 void bind_inexact_steps(nb::module_& module) {
@@ -58,7 +52,10 @@ void bind_consensus_steps(nb::module_& module) {
                            "eigenvalues lie in [lo, hi]. Only necessary.")
       .def(
           nb::init<const Model&, int, const Rational&, const Rational&, bool, const std::string&>(),
-          "model"_a, "nodes"_a, "lo"_a, "hi"_a, "time_varying"_a = false, "name"_a = "W");
+          "model"_a, "nodes"_a, "lo"_a, "hi"_a, "time_varying"_a = false, "name"_a = "W")
+      .def(
+          "__matmul__", [](const MixingMatrix& W, Points x) { return consensus_step(W, x); },
+          nb::is_operator());
   module.def(
       "consensus_step", [](const MixingMatrix& W, Points x) { return consensus_step(W, x); }, "W"_a,
       "x"_a, "One round of mixing: what each node receives, given what each holds.");

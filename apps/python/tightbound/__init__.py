@@ -14,7 +14,7 @@
 
 import typing as _typing
 
-from tightbound import _load  # noqa: F401
+from tightbound import _load, _pickling, _slips  # noqa: F401
 
 # isort: split
 from tightbound import sdp as sdp

@@ -66,6 +66,41 @@ Draft::Draft() : fingerprints_(1), node_of_fingerprint_{{Residue().hash(), 0}} {
   statement.nodes.emplace_back();
 }
 
+Draft::Notes Draft::notes() const {
+  Notes notes{.unnamed_solutions = unnamed_solutions_};
+  for (const SampleIndex& index : sample_indices_) {
+    notes.single_minimizer.push_back(index.single_minimizer);
+  }
+  return notes;
+}
+
+Draft::Draft(Statement stored, const Notes& notes)
+    : statement(std::move(stored)), unnamed_solutions_(notes.unnamed_solutions) {
+  for (int k = 0; const Node& node : statement.nodes) {
+    fingerprints_.push_back(node.leaf >= 0 ? Residue::random(node.leaf)
+                                           : fingerprint_of(node.terms));
+    node_of_fingerprint_.emplace(fingerprints_.back().hash(), k++);
+  }
+  for (int function = 0; const FunctionData& data : statement.functions) {
+    SampleIndex index{.single_minimizer = notes.single_minimizer.at(function)};
+    for (int k = 0; const SampleData& sample : data.samples) {
+      index.at_point[sample.point].push_back(k++);
+    }
+    if (data.descriptor.name == "conjugate") {
+      index.conjugate = data.descriptor.partner.value();
+      sample_indices_.at(index.conjugate).conjugate = function;
+    }
+    sample_indices_.push_back(std::move(index));
+    ++function;
+  }
+}
+
+Residue Draft::fingerprint_of(const std::vector<Term>& terms) const {
+  Residue sum;
+  for (const Term& term : terms) sum = sum + Residue(term.weight) * fingerprints_.at(term.index);
+  return sum;
+}
+
 int Draft::new_leaf(bool is_position, int function) {
   const int node = static_cast<int>(statement.nodes.size());
   const int leaf = static_cast<int>(statement.leaves.size());
@@ -84,10 +119,7 @@ int Draft::combine(std::vector<Term> terms) {
   }
   std::erase_if(terms, [](const Term& term) { return term.index == 0; });
   normalize(terms);
-  Residue fingerprint;
-  for (const Term& term : terms) {
-    fingerprint = fingerprint + Residue(term.weight) * fingerprints_[term.index];
-  }
+  const Residue fingerprint = fingerprint_of(terms);
   const auto [entry, is_new] =
       node_of_fingerprint_.emplace(fingerprint.hash(), static_cast<int>(statement.nodes.size()));
   if (is_new) {

@@ -28,6 +28,14 @@ class Draft {
  public:
   Draft();
 
+  /// What a draft knows beside its statement. The two together make it again.
+  struct Notes {
+    std::vector<bool> single_minimizer;  // of each function
+    int unnamed_solutions = 0;
+  };
+  [[nodiscard]] Notes notes() const;
+  Draft(Statement stored, const Notes& notes);
+
   /// Each of these returns a node.
   int new_leaf(bool is_position, int function = -1);
   int combine(std::vector<Term> terms);
@@ -76,6 +84,7 @@ class Draft {
   int record_on_sum(int function, int point, int gradient);
   void require_same_gradient(int function, int sample, int gradient);
   int new_solution_point(const std::string& name);
+  [[nodiscard]] Residue fingerprint_of(const std::vector<Term>& terms) const;
 
   std::vector<Residue> fingerprints_;  // of each node: its value when the leaves are random
   std::unordered_map<std::uint64_t, int> node_of_fingerprint_;
@@ -110,6 +119,7 @@ struct Access {
   static const std::shared_ptr<ModelData>& data(const Model& x) { return x.data_; }
   static Hooks& hooks(const Model& x) { return *x.hooks_; }
   static const Function& splits(const Partition& x) { return x.splits_; }
+  static const Function& rounds(const auto& mixing_matrix) { return mixing_matrix.rounds_; }
   static int index(const Function& x) { return x.index_; }
 
   /// These check that the argument belongs to `data`, whose mutex the caller holds.

@@ -95,6 +95,7 @@ class MixingMatrix {
                bool time_varying = false, const std::string& name = "W");
 
  private:
+  friend struct detail::Access;
   friend std::vector<Point> consensus_step(const MixingMatrix& W, const std::vector<Point>& x);
   Function rounds_;
   int nodes_;
