@@ -1,6 +1,7 @@
 #include "ipm/structure.hpp"
 
 #include <cstdio>
+#include <utility>
 
 namespace tightbound::sdp::detail {
 namespace {

@@ -1,6 +1,7 @@
 #include "linalg/sparse_cholesky.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "linalg/dense.hpp"
 #include "linalg/lanes.hpp"
