@@ -114,15 +114,15 @@ struct Composite {
 };
 
 /// Starts a map at two points within 1 of each other, and measures their squared distance after n
-/// steps.
+/// steps. The map is told the step, and whether it is in the second run.
 template <class Map>
 void compare_two_runs(const Model& model, int n, const Map& map) {
   Point w = model.point("w0");
   Point v = model.point("v0");
   model.initial_condition(squared_norm(w - v) <= 1);
   for (int t = 1; t <= n; ++t) {
-    w = iterate(map(w), t, "w");
-    v = iterate(map(v), t, "v");
+    w = iterate(map(w, t - 1, false), t, "w");
+    v = iterate(map(v, t - 1, true), t, "v");
   }
   model.measure(squared_norm(w - v));
 }

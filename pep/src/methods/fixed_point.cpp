@@ -92,20 +92,22 @@ struct TwoSets {
 
 Method alternating_projections(Arguments& p) {
   const TwoSets sets;
-  const Point x = repeat(sets.x0, p.n(), [&](const Point& y, int) { return sets.P2(sets.P1(y)); });
-  sets.model.measure(squared_norm(x - sets.P1(x)));
+  const Point x = repeat(sets.x0, p.n(), [&](const Point& from, int t) {
+    return sets.P2(iterate(sets.P1(from), t, "y"));
+  });
+  sets.model.measure(squared_norm(x - iterate(sets.P1(x), p.n(), "y")));
   return {sets.model};
 }
 
 Method averaged_projections(Arguments& p) {
   const TwoSets sets;
   Point x = sets.x0;
-  Point on_first = sets.P1(x);
-  Point on_second = sets.P2(x);
+  Point on_first = iterate(sets.P1(x), 0, "y");
+  Point on_second = iterate(sets.P2(x), 0, "z");
   for (int t = 1; t <= p.n(); ++t) {
     x = iterate((on_first + on_second) / 2, t);
-    on_first = sets.P1(x);
-    on_second = sets.P2(x);
+    on_first = iterate(sets.P1(x), t, "y");
+    on_second = iterate(sets.P2(x), t, "z");
   }
   sets.model.measure(squared_norm(on_first - on_second));
   return {sets.model};
@@ -118,16 +120,20 @@ Method dykstra(Arguments& p) {
   Sample second;
   for (int t = 1; t <= p.n(); ++t) {
     first = projection_step(sets.first, x + first.gradient);
-    second = projection_step(sets.second, first.point + second.gradient);
+    second = projection_step(sets.second, iterate(first.point, t - 1, "y") + second.gradient);
     x = iterate(second.point, t);
   }
-  sets.model.measure(squared_norm(x - sets.P1(x)));
+  sets.model.measure(squared_norm(x - iterate(sets.P1(x), p.n(), "y")));
   return {sets.model};
 }
 
 constexpr const char* nonexpansive_problem = "T is 1-Lipschitz, with a fixed point x*";
 constexpr const char* halpern_recursion = "x[t+1] = (x0 + (t + 1) T x[t])/(t + 2)";
-constexpr const char* two_sets_problem = "P1 and P2 project on two convex sets that both hold x*";
+constexpr const char* two_sets_problem =
+    "P1 and P2 project on convex sets Q1 and Q2 that both hold x*. So y = P1(x) solves y = x - "
+    "Q1'(y), for a normal Q1'(y)";
+constexpr const char* last_residual =
+    "|x[n] - y[n]|^2, which is |Q1'(y[n])|^2, for y[n] = P1(x[n])";
 
 constexpr Entry fixed_point_entries[] = {
     {"halpern", halpern, "n=25", nonexpansive_problem, halpern_recursion, unit_distance,
@@ -150,14 +156,15 @@ constexpr Entry fixed_point_entries[] = {
      "x[t+1] = (x[t] + (t + 1) T x[t])/(t + 2)", unit_distance, "|x[n] - T x[n]|^2/4", "",
      "Lieder 2018"},
     {"alternating-projections", alternating_projections, "n=10", two_sets_problem,
-     "x[t+1] = P2(P1(x[t]))", unit_distance, "|x[n] - P1(x[n])|^2", "",
+     "y[t] = P1(x[t]); x[t+1] = P2(y[t])", unit_distance, last_residual, "",
      "von Neumann 1949; Taylor, Hendrickx and Glineur 2017"},
     {"averaged-projections", averaged_projections, "n=10", two_sets_problem,
-     "x[t+1] = (P1(x[t]) + P2(x[t]))/2", unit_distance, "|P1(x[n]) - P2(x[n])|^2", "", "classical"},
+     "y[t] = P1(x[t]); z[t] = P2(x[t]); x[t+1] = (y[t] + z[t])/2", unit_distance, "|y[n] - z[n]|^2",
+     "", "classical"},
     {"dykstra", dykstra, "n=10", two_sets_problem,
      "y = P1(x[t] + p[t]); p[t+1] = x[t] + p[t] - y; x[t+1] = P2(y + q[t]); q[t+1] = y + q[t] - "
      "x[t+1], where p0 = q0 = 0",
-     unit_distance, "|x[n] - P1(x[n])|^2", "", "Boyle and Dykstra 1986"},
+     unit_distance, last_residual, "", "Boyle and Dykstra 1986"},
 };
 
 }  // namespace

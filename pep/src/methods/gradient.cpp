@@ -43,7 +43,7 @@ Method gradient_descent_contraction(Arguments& p) {
   const Model model;
   const Function f = model.function(smooth_strongly_convex(mu, L), "f");
   compare_two_runs(model, p.n(),
-                   [&f, &gamma](const Point& w) { return gradient_step(f, w, gamma); });
+                   [&f, &gamma](const Point& w, int, bool) { return gradient_step(f, w, gamma); });
   return tight(model, std::pow(contraction({mu, L}, gamma), p.n()));
 }
 
@@ -166,17 +166,18 @@ Method linear_composition(Arguments& p) {
   const auto [M, adjoint] = operator_of_type(model, type, muM, LM);
   // M^T g'(M x*) = 0 is recorded, since a constraint on its norm would leave the SDP no interior.
   const Point star = model.point("x*");
-  const Point image = M.gradient(star).named("M x*");
+  const Point image = M.gradient(star).named("u*");
   if (invertible) {
     g.record(image, Point());
   } else {
-    adjoint.record(g.gradient(image), Point());
+    adjoint.record(g.gradient(image).named("s*"), Point());
   }
   Point x = start_near(model, star);
   for (int t = 1; t <= p.n(); ++t) {
-    x = iterate(x - gamma * adjoint.gradient(g.gradient(M.gradient(x))), t);
+    const Point slope = iterate(g.gradient(iterate(M.gradient(x), t - 1, "u")), t - 1, "s");
+    x = iterate(x - gamma * adjoint.gradient(slope), t);
   }
-  model.measure(g(M.gradient(x)) - g(image));
+  model.measure(g(iterate(M.gradient(x), p.n(), "u")) - g(image));
   const double least = invertible ? real(muM / LM) : 0;
   return tight(model, real(L) * composition_rate(real(mug / Lg), least, real(L * gamma), p.n()),
                L * gamma <= 2);
@@ -194,8 +195,9 @@ Method cyclic_coordinate_descent(Arguments& p) {
   Point x = start_near(model, star);
   for (int t = 0; t < p.n(); ++t) {
     const int k = t % blocks;
-    x = iterate(x - partition.block(f.gradient(x), k) / L[k], t + 1);
+    x = iterate(x - partition.block(iterate(f.gradient(x), t, "g"), k) / L[k], t + 1);
   }
+  iterate(f.gradient(x), p.n(), "g");
   model.measure(f(x) - f(star));
   return {model};
 }
@@ -243,7 +245,8 @@ constexpr Entry gradient_entries[] = {
      "F(x) = g(Mx), where g is mug-strongly convex and Lg-smooth, and M has norm at most LM. M is "
      "general (typeM=gen), skew-symmetric (skew), or symmetric with its spectrum in [muM, LM] "
      "(sym)",
-     "x[t+1] = x[t] - gamma M^T g'(M x[t])", unit_distance, "F(x[n]) - F*",
+     "x[t+1] = x[t] - gamma M^T s[t], where s[t] = g'(u[t]) and u[t] = M x[t]", unit_distance,
+     "F(x[n]) - F*",
      "that of gradient descent at the worst singular value of M, for gamma <= 2/(Lg LM^2); "
      "conjectured tight",
      "Bousselmi, Hendrickx and Glineur 2023", largest_dense_n},

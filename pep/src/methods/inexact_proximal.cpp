@@ -74,7 +74,8 @@ Method inexact_fast_forward_backward(Arguments& p) {
     const Point direction = step.dual.gradient + f.gradient(y);
     bound_error(model, step, zeta * gamma, direction, t + 1);
     x = iterate(step.primal.point, t + 1);
-    z -= e * l[t] * direction;
+    z = iterate(z - e * l[t] * direction, t + 1, "z");
+    if (zeta > 0) iterate(step.dual.point, t + 1, "w");
   }
   model.measure(problem.gap(x));
   return at_most(model, 2 / (real(e) * square(p.n())));
@@ -82,20 +83,21 @@ Method inexact_fast_forward_backward(Arguments& p) {
 
 constexpr Entry inexact_proximal_entries[] = {
     {"inexact-proximal-point", inexact_proximal_point, "gamma=10; sigma=0.65; n=8", "f is convex",
-     "x[t+1] = x[t] - gamma f'(x[t+1]) + r, for any r with |r| <= sigma |x[t+1] - x[t]|",
+     "x[t+1] = x[t] - gamma f'(x[t+1]) + e, for any e with |e| <= sigma |x[t+1] - x[t]|",
      unit_distance, last_gap, "numerically at most (1 + sigma)/(4 gamma n^sqrt(1 - sigma^2))",
      "Barre, Taylor and Bach 2020"},
     {"inexact-douglas-rachford", inexact_douglas_rachford, "mu=0.1; L=5; gamma=1.4; sigma=0.2; n=5",
      "f + h, where f is mu-strongly convex and L-smooth, and h is convex; z* = x* + gamma f'(x*)",
-     "x = z[t] - gamma f'(x) + r; y = prox[gamma h](x - gamma f'(x)); z[t+1] = z[t] + y - x, for "
-     "any r with |r| <= sigma |y - z[t] + gamma f'(x)|",
+     "x = z[t] - gamma f'(x) + e; y = prox[gamma h](x - gamma f'(x)); z[t+1] = z[t] + y - x, for "
+     "any e with |e| <= sigma |y - z[t] + gamma f'(x)|",
      "|z0 - z*|^2 <= 1", "|z[n] - z*|^2",
      "max((1 - sigma + gamma mu sigma)/(1 - sigma + gamma mu), (sigma + (1 - sigma) gamma L)/(1 + "
      "(1 - sigma) gamma L))^(2n); tight",
      "Eckstein and Yao 2018; Barre, Taylor and Bach 2020"},
     {"inexact-fast-forward-backward", inexact_fast_forward_backward, "L=1.3; zeta=0.45; n=11",
      "F = f + h, where f is convex and L-smooth, and h is convex",
-     "y = x[t] + (z[t] - x[t])/l[t]; x[t+1] and a dual point v solve prox[h/L](y - f'(y)/L) with a "
+     "y = x[t] + (z[t] - x[t])/l[t]; x[t+1] and a dual point v = h'(w) solve prox[h/L](y - "
+     "f'(y)/L) with a "
      "duality gap of at most (zeta/L)^2 |v + f'(y)|^2/2; z[t+1] = z[t] - (1 - zeta^2) l[t]/L (v + "
      "f'(y)), where z0 = x0 and l is as in fista",
      unit_distance, "F(x[n]) - F*", "at most 2 L/((1 - zeta^2) n^2)",

@@ -1,5 +1,7 @@
 // Heavy ball, Nesterov's fast gradient methods, and those designed by optimising their worst case.
 
+#include <utility>
+
 #include "methods/catalogue.hpp"
 
 namespace tightbound::pep::catalogue {
@@ -13,10 +15,9 @@ Method heavy_ball(Arguments& p) {
   const double usual_beta = std::sqrt(std::max(0.0, real((1 - alpha * mu) * (1 - alpha * L))));
   const Rational beta = p.number("beta", usual_beta);
   const Minimization problem(smooth_strongly_convex(mu, L), Accuracy::gap);
-  Point move;
+  Point previous = problem.x0;
   const Model model = problem.gap_after(p.n(), [&](const Point& x, int) {
-    move = beta * move - alpha * problem.f.gradient(x);
-    return x + move;
+    return mix(x, std::exchange(previous, x), -beta) - alpha * problem.f.gradient(x);
   });
   return at_most(model, std::pow(real(1 - alpha * mu), p.n()),
                  alpha * L <= 1 && is_about(beta, usual_beta));
@@ -25,10 +26,10 @@ Method heavy_ball(Arguments& p) {
 Method heavy_ball_qg(Arguments& p) {
   const Rational L = p.positive("L");
   const Minimization problem(convex_qg(L), Accuracy::distance);
-  Point move;
+  Point previous = problem.x0;
   const Model model = problem.gap_after(p.n(), [&](const Point& x, int t) {
-    move = (t * move - problem.f.gradient(x) / L) / (t + 2);
-    return x + move;
+    return mix(x, std::exchange(previous, x), Rational(-t, t + 2)) -
+           problem.f.gradient(x) / (L * (t + 2));
   });
   return tight(model, real(L) / (2 * (p.n() + 1)));
 }
@@ -141,7 +142,7 @@ Method triple_momentum(Arguments& p) {
   for (int t = 0; t < p.n(); ++t) {
     const Point y = iterate(u + r * r / ((1 + r) * (2 - r)) * move, t, "y");
     move = r * r / (2 - r) * move - (1 + r) / L * problem.f.gradient(y);
-    u += move;
+    u = iterate(u + iterate(move, t + 1, "m"), t + 1, "u");
     x = iterate(u + r * r / (1 - r * r) * move, t + 1);
   }
   problem.model.measure(problem.gap(x));

@@ -59,7 +59,11 @@ Method difference_of_convex(Arguments& p) {
   Point x = model.point("x0");
   model.initial_condition(F(x) - minimum <= 1);
   for (int t = 0; t <= p.n(); ++t) {
-    if (t > 0) x = iterate(mix(shifted_minimization_step(f1, f2.gradient(x)).point, x, -alpha), t);
+    if (t > 0) {
+      const Point y = shifted_minimization_step(f1, f2.gradient(x)).point;
+      x = iterate(mix(y, x, -alpha), t);
+      if (alpha != 0) iterate(y, t - 1, "y");
+    }
     const Scalar slope = squared_norm(F.gradient(x));
     model.require(minimum <= F(x) - slope / (2 * (L1 - mu2)),
                   "global minimum at x" + std::to_string(t));

@@ -70,7 +70,7 @@ Method fast_proximal_point(Arguments& p) {
     const double a = estimate_weight(A * real(gammas[t]));
     const Point y = iterate(mix(x, v, a), t, "y");
     x = iterate(proximal_step(problem.f, y, gammas[t]).point, t + 1);
-    v += 1 / a * (x - y);
+    v = iterate(v + x / a - y / a, t + 1, "v");
     A = a * a / real(gammas[t]);  // which is (1 - a) A
     roots += std::sqrt(real(gammas[t]));
   }
@@ -86,8 +86,8 @@ constexpr Entry nonsmooth_entries[] = {
      "Nesterov 2003; Drori and Teboulle 2016"},
     {"epsilon-subgradient", epsilon_subgradient, "M=2; gamma=1/sqrt(n + 1); eps=0.1; R=1; n=6",
      "f is convex",
-     "x[t+1] = x[t] - gamma d, for an eps-subgradient d at x[t] with |d| <= M; a subgradient at "
-     "x[n] has that bound too",
+     "x[t+1] = x[t] - gamma d, for an eps-subgradient d = f'(y) at x[t] with |d| <= M; a "
+     "subgradient at x[n] has that bound too",
      "|x0 - x*|^2 <= R^2", least_gap, "at most R^2/(2 (n + 1) gamma) + eps + gamma M^2/2",
      "Millan and Machado 2019"},
     {"proximal-point", proximal_point, "gamma=3; n=4", "f is convex",

@@ -73,10 +73,12 @@ Method online_frank_wolfe(Arguments& p) {
   const Rational eta = game.D / (2 * game.M) * std::pow(3.0 / game.n, 0.75);
   const Rational weight = std::min(1.0, std::sqrt(3.0 / game.n));
   Point gradients;
+  int t = 0;
   game.play([&](const Point& first, const Function&, const Sample& played) {
     gradients += played.gradient;
     const Point direction = played.point - first + eta * gradients;
-    return mix(played.point, linear_minimization_step(game.set, direction).point, weight);
+    return mix(played.point, iterate(linear_minimization_step(game.set, direction).point, ++t, "v"),
+               weight);
   });
   return at_most(game.model, 4 * real(game.M * game.D) * std::pow(game.n / 3.0, 0.75));
 }

@@ -92,12 +92,14 @@ Method polyak_step_value(Arguments& p) {
 constexpr const char* inexact_rate =
     "((Le - me)/(Le + me))^(2n), where Le = (1 + epsilon) L and me = (1 - epsilon) mu; tight";
 constexpr const char* span_search =
-    "x[t+1] minimises f over x[t] + the span of all gradients and moves so far";
+    "x[t+1] minimises f over x[t] + the span of all gradients and moves so far. The model keeps "
+    "that f'(x[t+1]) is orthogonal to these, and to the move";
 
 constexpr Entry search_entries[] = {
     {"exact-line-search", exact_line_search, "L=1; mu=0.1; n=2", strongly_convex_f,
-     "x[t+1] minimises f on the line through x[t] along f'(x[t])", unit_gap, last_gap,
-     "((L - mu)/(L + mu))^(2n); tight", "de Klerk, Glineur and Taylor 2017"},
+     "x[t+1] minimises f on the line through x[t] along f'(x[t]). The model keeps that f'(x[t+1]) "
+     "is orthogonal to that, and to the move",
+     unit_gap, last_gap, "((L - mu)/(L + mu))^(2n); tight", "de Klerk, Glineur and Taylor 2017"},
     {"inexact-gradient-descent", inexact_gradient_descent, "L=1; mu=0.1; epsilon=0.1; n=2",
      strongly_convex_f,
      "x[t+1] = x[t] - 2 d/((1 + epsilon) L + (1 - epsilon) mu), for any d with |d - f'(x[t])| <= "
@@ -106,7 +108,7 @@ constexpr Entry search_entries[] = {
     {"inexact-gradient-line-search", inexact_line_search, "L=1; mu=0.1; epsilon=0.1; n=2",
      strongly_convex_f,
      "x[t+1] minimises f on the line through x[t] along any d with |d - f'(x[t])| <= epsilon "
-     "|f'(x[t])|",
+     "|f'(x[t])|. The model keeps that f'(x[t+1]) is orthogonal to d, and to the move",
      unit_gap, last_gap, inexact_rate, "de Klerk, Glineur and Taylor 2017"},
     {"conjugate-gradient", conjugate_gradient, "L=1; n=2", smooth_convex_f, span_search,
      unit_distance, last_gap, "L/(2 theta[n]^2), with theta as in optimized-gradient; tight",

@@ -18,15 +18,18 @@ struct Splitting {
     Point w;
   };
 
-  [[nodiscard]] Step step(const Point& w) const {
-    const Point x = proximal_step(first, w, alpha).point;
+  [[nodiscard]] Step step(const Point& w, int t, bool is_second_run = false) const {
+    const Point x = iterate(proximal_step(first, w, alpha).point, t, is_second_run ? "X" : "x");
     const Point reflected = 2 * x - w - (forward ? alpha * forward->gradient(x) : Point());
-    const Point y = proximal_step(second, reflected, alpha).point;
+    const Point y =
+        iterate(proximal_step(second, reflected, alpha).point, t, is_second_run ? "Y" : "y");
     return {x, y, w + theta * (y - x)};
   }
 
   void measure_contraction(int n) const {
-    compare_two_runs(first.model(), n, [&](const Point& w) { return step(w).w; });
+    compare_two_runs(first.model(), n, [&](const Point& w, int t, bool is_second_run) {
+      return step(w, t, is_second_run).w;
+    });
   }
 };
 
@@ -35,9 +38,7 @@ Method douglas_rachford_value(Arguments& p) {
   const Splitting splitting{problem.f, problem.h, p.positive("alpha"), p.positive("theta")};
   Splitting::Step last{.w = problem.model.point("w0")};
   for (int t = 0; t < p.n(); ++t) {
-    last = splitting.step(last.w);
-    iterate(last.x, t);
-    iterate(last.y, t, "y");
+    last = splitting.step(iterate(last.w, t, "w"), t);
     if (t == 0) problem.model.initial_condition(squared_norm(last.x - problem.star) <= 1);
   }
   problem.model.measure(problem.gap(last.y));
@@ -55,9 +56,8 @@ Method fast_douglas_rachford(Arguments& p) {
       squared_norm(last.w - problem.star - alpha * problem.f.gradient(problem.star)) <= 1);
   Point u = last.w;
   for (int t = 0; t < p.n(); ++t) {
-    const Splitting::Step next = splitting.step(u);
-    iterate(next.x, t);
-    iterate(next.y, t, "y");
+    const Splitting::Step next = splitting.step(iterate(u, t, "u"), t);
+    iterate(next.w, t + 1, "w");
     u = next.w + Rational(std::max(t - 1, 0), t + 2) * (next.w - last.w);
     last = next;
   }
@@ -152,7 +152,8 @@ Method douglas_rachford_operators(Arguments& p) {
                                      : cocoercive_rate(alpha * mu, constant / alpha, theta)));
 }
 
-constexpr const char* unit_apart = "|w0 - v0|^2 <= 1, for a second run from v0";
+constexpr const char* unit_apart =
+    "|w0 - v0|^2 <= 1, for a second run from v0, with X and Y for x and y";
 constexpr const char* resolvent_recursion =
     "x = J[alpha B](w0); y = J[alpha A](2 x - w0); w1 = w0 + theta (y - x), where J is the "
     "resolvent";

@@ -22,6 +22,9 @@ FiniteSum finite_sum(const Model& model, const Curvature& f, int n) {
   return {terms, sum / n};
 }
 
+// Names what x1 is after choice number i: x1_1, x1_2, ...
+Point outcome(const Point& x, int i) { return iterate(x, i + 1, "x1_"); }
+
 Model sgd_step(const Curvature& f, int n, const Rational& gamma, const Rational& v,
                const Rational& R) {
   const Model model;
@@ -30,11 +33,12 @@ Model sgd_step(const Curvature& f, int n, const Rational& gamma, const Rational&
   const Point x0 = model.point("x0");
   Scalar variance;
   Scalar expected;
-  for (const Function& term : terms) {
+  for (int i = 0; i < n; ++i) {
+    const Function& term = terms[i];
     // A bound of zero on the variance would leave the SDP no interior.
     if (v == 0) term.record(star, Point());
     variance += squared_norm(term.gradient(star)) / n;
-    expected += squared_norm(gradient_step(term, x0, gamma) - star) / n;
+    expected += squared_norm(outcome(gradient_step(term, x0, gamma), i) - star) / n;
   }
   if (v > 0) model.require(variance <= v * v, "variance at x*");
   model.initial_condition(squared_norm(x0 - star) <= R * R);
@@ -80,7 +84,7 @@ Method saga(Arguments& p) {
   Scalar expected = Rational(n - 1, n) * table_error;  // each entry stays with that probability
   for (int j = 0; j < n; ++j) {
     const Point estimate = f[j].gradient(x) - f[j].gradient(table[j]) + mean_gradient;
-    const Point next = proximal_step(h, x - gamma * estimate, gamma).point;
+    const Point next = outcome(proximal_step(h, x - gamma * estimate, gamma).point, j);
     expected += (bregman_divergence(f[j], x, star) / n + weight * squared_norm(next - star)) / n;
   }
   model.measure(expected);
@@ -110,7 +114,7 @@ Method point_saga(Arguments& p) {
   for (int j = 0; j < n; ++j) {
     const Sample next = proximal_step(f[j], x + gamma * (table[j] - mean_entry), gamma);
     expected += (weight * squared_norm(next.gradient - f[j].gradient(star)) +
-                 squared_norm(next.point - star)) /
+                 squared_norm(outcome(next.point, j) - star)) /
                 n;
   }
   model.measure(expected);
@@ -122,9 +126,10 @@ template <class Quantity>
 Scalar expected_after_block_step(const Minimization& problem, int d, const Rational& gamma,
                                  const Quantity& quantity) {
   const Partition partition(problem.model, d);
-  const Point g = problem.f.gradient(problem.x0);
+  const Point g = problem.f.gradient(problem.x0).named("g0");
   Scalar expected;
-  for (int k = 0; k < d; ++k) expected += quantity(problem.x0 - gamma * partition.block(g, k)) / d;
+  for (int k = 0; k < d; ++k)
+    expected += quantity(outcome(problem.x0 - gamma * partition.block(g, k), k)) / d;
   return expected;
 }
 
