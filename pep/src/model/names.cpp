@@ -1,5 +1,7 @@
 #include "model/names.hpp"
 
+#include <algorithm>
+#include <map>
 #include <unordered_map>
 #include <unordered_set>
 
@@ -17,6 +19,8 @@ class NamePool {
     return result;
   }
 
+  [[nodiscard]] bool is_taken(const std::string& name) const { return taken_.contains(name); }
+
   // The first of prefix1, prefix2, ... that is free.
   std::string invent(const std::string& prefix) {
     std::string result;
@@ -32,6 +36,100 @@ class NamePool {
   std::unordered_map<std::string, int> invented_;
 };
 
+// A name as a term of a sequence: "x3" is the letter "x" and the index 3, and "x" has the index 0.
+struct Iterate {
+  std::string letter;
+  int index = 0;
+
+  [[nodiscard]] std::string name() const { return letter + std::to_string(index); }
+};
+
+Iterate as_iterate(std::string name) {
+  constexpr std::string_view subscript = "\xe2\x82";  // in UTF-8, with a last byte of 0x80 + digit
+  for (std::size_t at = 0;
+       (at = name.find(subscript)) != std::string::npos && at + 2 < name.size();) {
+    name.replace(at, 3, 1, static_cast<char>('0' + (name[at + 2] & 0xf)));
+  }
+  constexpr std::size_t most_digits = 8;  // that an int holds, with room to count on
+  const std::size_t stem = name.find_last_not_of("0123456789") + 1;
+  const bool has_index = stem > 0 && stem < name.size() && name.size() - stem <= most_digits;
+  return has_index ? Iterate{name.substr(0, stem), std::stoi(name.substr(stem))} : Iterate{name};
+}
+
+// An unnamed point continues the sequence of the point that it moves from: after w0 come w1 and w2.
+// If that name is another point's, it starts a sequence of its own, as y between the x.
+class IterateNamer {
+ public:
+  IterateNamer(Statement& statement, NamePool& pool)
+      : statement_(statement), pool_(pool), origins_(statement.nodes.size(), -1) {
+    for (int k = 0; k < std::ssize(statement.functions); ++k) {
+      for (const SampleData& sample : statement.functions[k].samples) {
+        sampled_by_.emplace(sample.point, k);
+      }
+    }
+  }
+
+  void name_all() {
+    for (int k = 0; k < std::ssize(statement_.nodes); ++k) {
+      if (is_solution(statement_, k)) continue;
+      Node& node = statement_.nodes[k];
+      const bool is_position = node.leaf >= 0 && statement_.leaves[node.leaf].is_position;
+      origins_[k] = origin(k);
+      const bool is_iterate = is_position || origins_[k] >= 0;
+      if (node.names.empty() && (is_position || sampled_by_.contains(k))) {
+        node.names.push_back(is_iterate ? pool_.claim(next_name(origins_[k]))
+                                        : (k == 0 ? pool_.claim("0") : pool_.invent("p")));
+      }
+      if (is_iterate && !node.names.empty()) {
+        origins_[k] = latest_ = k;
+      }
+      has_stepped_ = has_stepped_ || (node.leaf >= 0 && !is_position && latest_ >= 0);
+    }
+  }
+
+ private:
+  // The named iterate that a node moves from, or -1. A new point that follows a gradient is the end
+  // of an implicit step, and an operator's output is an iterate if the operator is applied to it.
+  [[nodiscard]] int origin(int k) const {
+    const Node& node = statement_.nodes[k];
+    if (node.leaf >= 0) {
+      const Leaf& leaf = statement_.leaves[node.leaf];
+      const bool is_fed_back = sampled_by_.contains(k) && sampled_by_.at(k) == leaf.function;
+      return (leaf.is_position ? has_stepped_ : is_fed_back) ? latest_ : -1;
+    }
+    int latest = -1;
+    for (const Term& term : node.terms) latest = std::max(latest, origins_[term.index]);
+    return latest;
+  }
+
+  [[nodiscard]] std::string next_name(int origin) {
+    Iterate from{"x", -1};
+    if (origin >= 0) from = as_iterate(statement_.nodes[origin].names.front());
+    if (const std::string next = Iterate{from.letter, from.index + 1}.name();
+        !pool_.is_taken(next) && is_symbol_stem(from.letter)) {
+      return next;
+    }
+    for (int index = std::max(from.index, 0);; ++index) {
+      for (const char* letter : {"y", "z", "u", "w"}) {
+        if (const std::string name = Iterate{letter, index}.name(); !pool_.is_taken(name))
+          return name;
+      }
+    }
+  }
+
+  // "x_{k}" or "the start" cannot take an index.
+  [[nodiscard]] static bool is_symbol_stem(const std::string& letter) {
+    return letter.find_first_of(" #(){}[]+-") == std::string::npos;
+  }
+
+  Statement& statement_;
+  NamePool& pool_;
+  std::map<int, int> sampled_by_;  // the first function with a sample at each node
+  std::vector<int> origins_;       // a named iterate is its own
+  int latest_ = -1;
+  bool has_stepped_ = false;
+};
+
 void name_points(Statement& statement) {
   NamePool pool;
   for (Node& node : statement.nodes) {
@@ -39,17 +137,7 @@ void name_points(Statement& statement) {
       name = pool.claim(name);
     }
   }
-  std::vector<bool> is_sampled(statement.nodes.size());
-  for (const FunctionData& function : statement.functions) {
-    for (const SampleData& sample : function.samples) {
-      is_sampled[sample.point] = true;
-    }
-  }
-  for (std::size_t k = 0; k < statement.nodes.size(); ++k) {
-    if (is_sampled[k] && statement.nodes[k].names.empty()) {
-      statement.nodes[k].names.push_back(k == 0 ? pool.claim("0") : pool.invent("p"));
-    }
-  }
+  IterateNamer(statement, pool).name_all();
 }
 
 void name_functions(Statement& statement) {
@@ -120,6 +208,12 @@ void assign_names(Statement& statement) {
   name_functions(statement);
   name_scalars(statement);
   name_constraints(statement);
+}
+
+bool is_solution(const Statement& statement, int node) {
+  const std::vector<std::string>& names = statement.nodes[node].names;
+  return !names.empty() && (names.front().find('*') != std::string::npos ||
+                            std::ranges::count(statement.solution_points, node) > 0);
 }
 
 std::string function_name(const Statement& statement, int function) {

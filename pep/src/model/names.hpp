@@ -11,6 +11,9 @@ namespace tightbound::pep::detail {
 /// samples, unknowns, measures and constraints.
 void assign_names(Statement& statement);
 
+/// Whether a node is a minimiser or a fixed point, or is named like one, with a star.
+[[nodiscard]] bool is_solution(const Statement& statement, int node);
+
 /// Its name, or for an unnamed sum its formula, such as "f + 2 h".
 [[nodiscard]] std::string function_name(const Statement& statement, int function);
 

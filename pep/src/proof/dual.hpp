@@ -57,6 +57,7 @@ class Dual {
   void use_proof_units();
   [[nodiscard]] bool has_proof_units() const { return has_proof_units_; }
 
+  [[nodiscard]] const Translation& translation() const { return translation_; }
   [[nodiscard]] const checker::Statement& statement() const { return translation_.statement(); }
   [[nodiscard]] const std::vector<Inequality>& inequalities() const { return inequalities_; }
   [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }

@@ -5,24 +5,19 @@
 #include <string>
 #include <vector>
 
+#include "proof/claim.hpp"
+
 namespace tightbound::pep::proofs {
 
 /// Every formula is in the notation of checker::Notation.
 struct Outline {
-  struct Setting {
-    std::string symbol;
-    std::string words;  // "is a monotone operator"; empty if `symbol` is a whole formula
-  };
   struct Line {
     std::string weight;
     std::string name;
     std::string formula;
   };
 
-  std::vector<Setting> functions;
-  std::vector<std::string> definitions;
-  std::vector<std::string> hypotheses;
-  std::string claim;
+  Claim claim;
   /// The bound less the weighted measures.
   std::string gap;
   bool has_several_measures = false;

@@ -45,20 +45,21 @@ Reach Translation::reach(int function, const std::vector<int>& samples) const {
   return std::all_of(second + 1, all.end(), is_solution) ? Reach::last_sample : Reach::far;
 }
 
+Residue Translation::probe(const Combination& vectors) const {
+  Residue sum;
+  for (const Term& term : vectors) {
+    sum = sum + to_residue(term.weight) * vector_probes_[term.index];
+  }
+  return sum;
+}
+
 Residue Translation::probe(const Expression& expression) const {
-  const auto value = [&](const Combination& terms) {
-    Residue sum;
-    for (const Term& term : terms) {
-      sum = sum + to_residue(term.weight) * vector_probes_[term.index];
-    }
-    return sum;
-  };
   Residue sum = to_residue(expression.constant);
   for (const Term& term : expression.scalars) {
     sum = sum + to_residue(term.weight) * Residue::random(3 * term.index + 1);
   }
   for (const checker::Product& product : expression.products) {
-    sum = sum + to_residue(product.weight) * value(product.left) * value(product.right);
+    sum = sum + to_residue(product.weight) * probe(product.left) * probe(product.right);
   }
   return sum;
 }

@@ -3,16 +3,15 @@
 #include <algorithm>
 #include <numeric>
 
+#include "proof/letters.hpp"
+
 namespace tightbound::pep::proofs {
 namespace {
-
-// An anonymous node with at most so many terms is written out where it is used.
-constexpr std::size_t most_inlined_terms = 8;
 
 // "Lh-f" becomes "Lh_minus_f": a name must not read as a formula.
 std::string as_plain_word(const std::string& wish) {
   std::string word;
-  for (const char c : wish) {
+  for (const char c : in_ascii(wish)) {
     if (checker::is_name(std::string("a") + c)) {
       word += c;
     } else if (c == '-' || c == '+') {
@@ -38,6 +37,7 @@ Expression tidied(Expression expression) {
 }  // namespace
 
 std::string as_label(std::string text) {
+  text = in_ascii(text);
   std::ranges::replace_if(
       text, [](char c) { return !checker::is_label_character(c); }, '?');
   text.resize(std::min(text.size(), checker::max_label_length));
@@ -69,6 +69,7 @@ Translation::Translation(const detail::Statement& model,
     statement_.scalars.push_back(unknown.function < 0 ? claim_name(unknown.name) : "");
   }
   function_of_.assign(model.functions.size(), -1);
+  place_of_ = function_of_;
   for (int k = 0; k < std::ssize(model.functions); ++k) {
     if (!model.functions[k].class_name.empty()) {
       add_function(k);
@@ -121,6 +122,12 @@ void Translation::add_vectors() {
     }
     vector_of_[k] = static_cast<int>(statement_.vectors.size());
     node_terms_[k] = vector.is_zero() ? Combination{} : Combination{{vector_of_[k], 1}};
+    // The model builds on the sum in x = (a + b) / 2, and not on x. The statement goes through x.
+    if (node.terms.size() == 1 && !vector.name.empty() && !vector.is_zero() &&
+        vector_of_[node.terms[0].index] < 0) {
+      node_terms_[node.terms[0].index] = 1 / to_number(node.terms[0].weight) * node_terms_[k];
+    }
+    node_of_.push_back(k);
     vector_probes_.push_back(node_probes_[k]);
     statement_.vectors.push_back(std::move(vector));
   }
@@ -151,7 +158,8 @@ void Translation::add_function(int index) {
   if (!checker::has_known_class(function, statement_)) {
     function = {.name = function.name, .class_name = "unspecified", .samples = function.samples};
   }
-  function_of_[index] = static_cast<int>(statement_.functions.size());
+  members_.push_back(index);
+  place_of_[index] = function_of_[index] = static_cast<int>(statement_.functions.size());
   statement_.functions.push_back(std::move(function));
 }
 
@@ -167,6 +175,7 @@ void Translation::add_sum(int index) {
   }
   if (!sum.terms.empty() && !sum.samples.empty()) {
     sum.name = claim_name(data.name.empty() ? "F" : data.name);
+    place_of_[index] = static_cast<int>(statement_.sums.size());
     statement_.sums.push_back(std::move(sum));
   }
 }
@@ -229,7 +238,8 @@ std::optional<Inequality> Translation::row(const detail::RowId& id) {
     return std::nullopt;
   }
   result.is_initial_condition = row.origin.kind == detail::Origin::Kind::initial_condition;
-  if (row.origin.kind == detail::Origin::Kind::class_condition) {
+  result.is_class_condition = row.origin.kind == detail::Origin::Kind::class_condition;
+  if (result.is_class_condition) {
     const detail::Expression& slack = row.slack;
     if (model_.functions[row.origin.function].descriptor.has_hook && slack.products.empty() &&
         slack.unknowns.size() == 1 && model_.unknowns[slack.unknowns[0].index].auxiliary >= 0) {
@@ -246,7 +256,8 @@ Inequality Translation::lmi(int index) {
   for (const detail::Expression& entry : lmi.entries) {
     result.constraint.entries.push_back(convert(entry));
   }
-  if (lmi.origin.kind == detail::Origin::Kind::class_condition) {
+  result.is_class_condition = lmi.origin.kind == detail::Origin::Kind::class_condition;
+  if (result.is_class_condition) {
     recognize(result, lmi.origin.function, lmi.origin.samples);
   }
   return result;

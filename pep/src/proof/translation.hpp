@@ -29,8 +29,12 @@ struct Inequality {
   /// The model's own slack is `factor` times that of `constraint`.
   double factor = 1;
   bool is_initial_condition = false;
+  bool is_class_condition = true;
   Reach reach = Reach::neighbours;
 };
+
+/// A vector with no name and at most so many terms is written out where it is used.
+constexpr std::size_t most_inlined_terms = 8;
 
 class Translation {
  public:
@@ -43,6 +47,15 @@ class Translation {
   /// All but the hypotheses. Scalars keep the model's indices.
   [[nodiscard]] const checker::Statement& statement() const { return statement_; }
   [[nodiscard]] int vector_of_leaf(int leaf) const { return vector_of_[model_.leaves[leaf].node]; }
+  [[nodiscard]] const detail::Statement& model() const { return model_; }
+  /// -1 for a node that is written out in place.
+  [[nodiscard]] int vector_of_node(int node) const { return vector_of_[node]; }
+  [[nodiscard]] int node_of_vector(int vector) const { return node_of_[vector]; }
+  /// Of a model's function among the statement's functions, or among its sums; -1 if it is left
+  /// out.
+  [[nodiscard]] int place_of_function(int function) const { return place_of_[function]; }
+  /// The model's function that is this one of the statement.
+  [[nodiscard]] int member(int function) const { return members_[function]; }
 
   /// None for a row that says nothing, or that is part of one of the checker's LMIs.
   [[nodiscard]] std::optional<Inequality> row(const detail::RowId& id);
@@ -50,6 +63,7 @@ class Translation {
 
   /// The value at a fixed random instance of dimension 1. It is zero only for the zero expression.
   [[nodiscard]] Residue probe(const Expression& expression) const;
+  [[nodiscard]] Residue probe(const Combination& vectors) const;
 
  private:
   void add_vectors();
@@ -73,6 +87,9 @@ class Translation {
   std::vector<int> vector_of_;           // of each node, or -1 if it is written out in place
   std::vector<Combination> node_terms_;  // each node, as a combination of vectors
   std::vector<int> function_of_;         // of each of the model's functions, or -1 for a sum
+  std::vector<int> node_of_;
+  std::vector<int> place_of_;
+  std::vector<int> members_;
   std::set<std::string> names_;
   checker::Auxiliaries auxiliaries_;
   // The checker's conditions on the samples that were last asked for: a class writes them in a run.

@@ -67,6 +67,15 @@ std::string functions(const Statement& statement, const Notation& notation) {
   return text;
 }
 
+// A finite L, or a positive beta, gives each class that has it one gradient or output at a point.
+// Those that only bound it by the distance to a minimiser are the exceptions.
+bool may_differ_at_equal_points(const Function& f) {
+  const bool is_continuous =
+      f.parameters.contains("L") || (f.parameters.contains("beta") && f.parameters.at("beta") > 0);
+  return f.samples.size() > 1 &&
+         (!is_continuous || f.class_name == "convex_qg" || f.class_name == "rsi_eb");
+}
+
 // A run of spaces could push the rest of a label to the start of a terminal's next line.
 std::string with_single_spaces(std::string label) {
   label.erase(
@@ -111,8 +120,7 @@ std::string theorem(Statement statement, const std::optional<Number>& bound) {
   text += bound ? "Then\n  " + notation.measure() + " <= " + bound->get_str() + ".\n"
                 : "and yet\n  " + notation.measure() +
                       "\nis arbitrarily large. The worst case is infinite.\n";
-  if (std::ranges::any_of(statement.functions,
-                          [](const Function& f) { return f.samples.size() > 1; })) {
+  if (std::ranges::any_of(statement.functions, may_differ_at_equal_points)) {
     text +=
         "Where a class allows several (sub)gradients or outputs, those at equal points may "
         "differ.\n";

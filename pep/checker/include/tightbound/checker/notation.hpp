@@ -18,6 +18,10 @@ class Notation {
   /// Numbers are written exactly, unless `write` is given. The statement must outlive this.
   explicit Notation(const Statement& statement, NumberWriter write = {});
 
+  /// Each adds a symbol after the statement's own, and returns its index. The checker adds none.
+  int add_vector(std::string symbol) { return add(vector_names_, std::move(symbol)); }
+  int add_scalar(std::string symbol) { return add(scalar_names_, std::move(symbol)); }
+
   [[nodiscard]] std::string vectors(const Combination& terms) const;
   [[nodiscard]] std::string expression(const Expression& expression) const;
   [[nodiscard]] std::string constraint(const Constraint& constraint) const;
@@ -36,6 +40,10 @@ class Notation {
   [[nodiscard]] const std::vector<std::string>& scalar_symbols() const { return scalar_names_; }
 
  private:
+  static int add(std::vector<std::string>& symbols, std::string symbol) {
+    symbols.push_back(std::move(symbol));
+    return static_cast<int>(symbols.size()) - 1;
+  }
   void name_samples();
   void append(std::string& text, const Number& weight, const std::string& symbol) const;
   [[nodiscard]] std::string parameter(const Function& function, const std::string& name) const;
