@@ -12,6 +12,12 @@ Column unknowns_of(const Solution& solution) {
   return Eigen::Map<const Column>(solution.unknowns.data(), std::ssize(solution.unknowns));
 }
 
+/// A solve for a least trace may leave only noise of a whole kind of leaves. That would be as
+/// important as any other in its own typical norm, so such a solution is given the first one's.
+Column scales_of(const Statement& statement, const Column& norms, const Column& units) {
+  return (units.size() > 0 ? units : typical_norms(statement, norms)).cwiseMax(norms);
+}
+
 std::vector<int> free_leaves(const Reduction& reduction, int size) {
   std::vector<bool> is_free(size, true);
   for (const int leaf : reduction.block_leaves) is_free[leaf] = false;
@@ -51,10 +57,9 @@ Matrix bilinear_coordinates(const Statement& statement, const Matrix& gram,
 /// it. A supremum that is not attained shows as a tiny eigenvalue under a product that is not tiny,
 /// so no eigenvalue is dropped.
 Matrix block_coordinates(const Statement& statement, const Matrix& gram,
-                         const std::vector<int>& block, const std::vector<int>& free,
-                         double floor) {
-  const Column norms = gram.diagonal().cwiseMax(0).cwiseSqrt();
-  const Column scale = typical_norms(statement, norms).cwiseMax(norms)(block);
+                         const std::vector<int>& block, const std::vector<int>& free, double floor,
+                         const Column& units) {
+  const Column scale = scales_of(statement, gram.diagonal().cwiseMax(0).cwiseSqrt(), units)(block);
   const Column inverse = scale.cwiseInverse();
   const auto [values, vectors] =
       spectrum(inverse.asDiagonal() * gram(block, block) * inverse.asDiagonal());
@@ -71,7 +76,7 @@ Matrix block_coordinates(const Statement& statement, const Matrix& gram,
 
 }  // namespace
 
-Candidate leading_factor(const Solution& solution, double floor) {
+Candidate leading_factor(const Solution& solution, double floor, const Column& units) {
   const Statement& statement = *solution.statement;
   const Reduction& reduction = solution.reduction;
   const auto size = static_cast<int>(statement.leaves.size());
@@ -84,7 +89,7 @@ Candidate leading_factor(const Solution& solution, double floor) {
     }
   }
   const std::vector<int> free = free_leaves(reduction, size);
-  Matrix leaves = block_coordinates(statement, gram, reduction.block_leaves, free, floor);
+  Matrix leaves = block_coordinates(statement, gram, reduction.block_leaves, free, floor, units);
   if (reduction.block_leaves.empty()) leaves = bilinear_coordinates(statement, gram, free);
   if (leaves.rows() == 0) leaves = Matrix::Zero(1, size);
 
@@ -130,10 +135,10 @@ Column typical_norms(const Statement& statement, const Column& norms) {
   return typical;
 }
 
-Candidate principal_axes(const Statement& statement, Candidate candidate) {
+Candidate principal_axes(const Statement& statement, Candidate candidate, const Column& units) {
   const Column norms = candidate.leaves.colwise().norm();
-  const Matrix scaled = candidate.leaves *
-                        typical_norms(statement, norms).cwiseMax(norms).cwiseInverse().asDiagonal();
+  const Matrix scaled =
+      candidate.leaves * scales_of(statement, norms, units).cwiseInverse().asDiagonal();
   const Matrix axes = spectrum(product(scaled, scaled, Op::plain, Op::transposed)).second;
   candidate.leaves = product(axes, candidate.leaves, Op::transposed);
   return candidate;

@@ -29,7 +29,9 @@ Column natural_lengths(const Statement& statement, const Evaluated& at) {
     double largest = norms[k];
     for (const Term& t : terms)
       largest = std::max(largest, std::abs(t.weight.to_double()) * norms[t.index]);
-    lengths[k] = std::isfinite(lengths[k]) ? std::max(lengths[k], largest) : largest;
+    const bool is_in_a_sum = std::isfinite(lengths[k]);
+    lengths[k] = is_in_a_sum ? std::max(lengths[k], largest) : largest;
+    if (terms.size() == 1 && !is_in_a_sum) continue;  // t g alone compares g with nothing
     for (const Term& t : terms) {
       const double sum = terms.size() == 1 ? lengths[k] : largest;
       lengths[t.index] = std::min(lengths[t.index], sum / std::abs(t.weight.to_double()));

@@ -12,6 +12,22 @@ namespace {
 
 /// The work that any search may spend, beside a share that grows with the solve's.
 constexpr double least_search_work = 3e9;
+/// Solves for a least trace have a budget of their own, so that polishing, which fails slowly,
+/// cannot use it up: that least work, and so many of the first solve, up to a limit.
+constexpr double solves_afforded = 4;
+constexpr double most_solving_work = 4 * least_search_work;
+constexpr int most_trace_rounds = 6;
+constexpr int usual_trace_iterations = 60;
+/// The share of the leeway by which such a solve may fall short, which gives its SDP an interior.
+constexpr double trace_concession = 0.3;
+/// A tenth of the default tolerance of an instance.
+constexpr double trace_tolerance = 1e-7;
+/// Eigenvalues below this, in the leaves' units, are all weighted alike.
+constexpr double softening = 0.1;
+/// A round that lowers the determinant by less than a tenth is near its local minimum.
+constexpr double least_log_det_gain = 0.1;
+/// Up to here polishing is cheap, and is tried from every guide.
+constexpr int quick_dimension = 2;
 /// A solve for a least trace only guides the search, so it is cut short where it would go on to
 /// recover its last digits.
 constexpr int most_trace_iterations = 120;
@@ -25,6 +41,13 @@ constexpr double most_growth = 30;
 /// About how many nanoseconds a solve takes with so many rows and a block of this size.
 double solve_work(int iterations, double rows, double block) {
   return iterations * (1e5 + (std::pow(rows, 3) / 3 + 30 * std::pow(block, 3)) / 25);
+}
+
+double work_of(const Solution& solution, std::optional<int> iterations = {}) {
+  double rows = std::ssize(solution.rows);
+  for (const Lmi& lmi : solution.statement->lmis) rows += lmi.size * (lmi.size + 1) / 2.0;
+  return solve_work(iterations.value_or(solution.iterations), rows,
+                    std::ssize(solution.statement->leaves));
 }
 
 }  // namespace
@@ -63,16 +86,26 @@ void Search::search() {
   typical_ = typical_norms(statement_, norms);
   reach_ = most_growth * typical_.cwiseMax(norms);
 
+  const double solving =
+      std::min(least_search_work + solves_afforded * work_of(solution_), most_solving_work);
   if (reduce_dimension_) {
-    descend_from(guide);
+    climb_from(guide, 1, quick_dimension);
+    solving_left_ = solving;
+    reweight_trace(guide, true);
+    reweight_trace(guide, false);
+    descend();
+    climb_from(guide, quick_dimension + 1, guide.dimension());
+    descend();
     try_projections(guide);
-    reweight_trace(guide);
   }
   if (!best_) {
     polisher_.work_left = work;
     offer_polished(guide);
   }
-  if (!best_) reweight_trace(guide);
+  if (!best_ && !reduce_dimension_) {
+    solving_left_ = solving;
+    reweight_trace(guide, false);
+  }
   if (best_) normalize();
 }
 
@@ -111,25 +144,30 @@ bool Search::offer_trimmed(const Candidate& candidate) {
 }
 
 Candidate Search::offer_solution(const Solution& solution) {
-  Candidate guide = leading_factor(solution, 1e-8);
+  Candidate guide = leading_factor(solution, 1e-8, typical_);
   bool holds = offer_trimmed(guide);
   for (const double floor : {1e-7, 4e-7, 1e-10, 1e-13}) {
-    holds = holds || offer_trimmed(leading_factor(solution, floor));
+    holds = holds || offer_trimmed(leading_factor(solution, floor, typical_));
   }
   if (!best_) {
-    offer_trimmed(principal_axes(statement_, whole_factor(solution)));
+    offer_trimmed(principal_axes(statement_, whole_factor(solution), typical_));
   }
   return guide;
 }
 
-/// Tries dimensions 1, 2, 3, 4, 6, 9, ... until one holds, then goes down one at a time.
-void Search::descend_from(const Candidate& guide) {
-  for (int d = 1; d < best_dimension() && d <= guide.dimension(); d = std::max(d + 1, d * 3 / 2)) {
-    if (offer_polished(truncated(guide, d))) break;
+/// Of the dimensions 1, 2, 3, 4, 6, 9, ..., tries those in the range until one holds.
+void Search::climb_from(const Candidate& guide, int least, int most) {
+  most = std::min({most, guide.dimension(), best_dimension() - 1});
+  for (int d = least; d <= most && !offer_polished(truncated(guide, d));) {
+    d = std::max(d + 1, d * 3 / 2);
   }
-  if (std::exchange(descended_from_, best_dimension()) == best_dimension()) return;
+}
+
+/// Goes down from the best candidate, one dimension at a time.
+void Search::descend() {
   while (best_ && best_dimension() > 1 && polisher_.affords(best_dimension() - 1) &&
-         offer_polished(truncated(principal_axes(statement_, *best_), best_dimension() - 1))) {
+         std::exchange(descended_from_, best_dimension()) != best_dimension()) {
+    offer_polished(truncated(principal_axes(statement_, *best_, typical_), best_dimension() - 1));
   }
 }
 
@@ -148,43 +186,46 @@ void Search::try_projections(const Candidate& guide) {
 }
 
 /// The log-det heuristic (Fazel, Hindi and Boyd 2003): among the worst cases, minimise the trace of
-/// the Gram matrix G, reweighted by (G + 0.1 I)^-1 in the leaves' units.
-void Search::reweight_trace(Candidate guide) {
+/// the Gram matrix G, reweighted by (G + softening I)^-1 in the leaves' units. It ends in a local
+/// minimum, so the first weights matter: none at all, or those of the guide.
+void Search::reweight_trace(Candidate guide, bool starts_plain) {
   Statement held = statement_;
   for (Measure& measure : held.measures) {
-    measure.value.constant -= judge_.goal() - 0.3 * judge_.leeway();
+    measure.value.constant -= judge_.goal() - trace_concession * judge_.leeway();
     held.rows.push_back({{Origin::Kind::required, "", -1, {}, "worst case"}, false, measure.value});
   }
   held.measures = {{"", {}}};
-  const auto leaves = std::ssize(statement_.leaves);
   const auto per_unit = typical_.cwiseInverse().eval();
-  double work = solve_work(60, std::ssize(solution_.rows), leaves);
+  double work = work_of(solution_, usual_trace_iterations);
 
   double last_log_det = 0;
-  for (int round = 0; round < 6 && best_dimension() > 1 && work <= polisher_.work_left; ++round) {
-    const Matrix scaled = guide.leaves * per_unit.asDiagonal();
+  for (int round = 0; round < most_trace_rounds && best_dimension() > 1 && work <= solving_left_;
+       ++round) {
+    const Matrix scaled =
+        (starts_plain && round == 0 ? 0 : 1) * guide.leaves * per_unit.asDiagonal();
     const auto [values, vectors] = spectrum(product(scaled, scaled, Op::transposed));
-    const double log_det = (values.array() + 0.1).log().sum();
-    if (best_ && round > 1 && log_det > last_log_det - 0.1) return;
+    const double log_det = (values.array() + softening).log().sum();
+    if (best_ && round > 1 && log_det > last_log_det - least_log_det_gain) return;
     last_log_det = log_det;
-    const Matrix root =
-        per_unit.asDiagonal() * vectors * (values.array() + 0.1).rsqrt().matrix().asDiagonal();
+    const Matrix root = per_unit.asDiagonal() * vectors *
+                        (values.array() + softening).rsqrt().matrix().asDiagonal();
     const Matrix weights = -product(root, root, Op::plain, Op::transposed);
     if (!weights.allFinite()) return;
     const Solution solved =
         solve_again(solution_, held,
-                    {.user = {.tolerance = 1e-7,
+                    {.user = {.tolerance = trace_tolerance,
                               .callback = [left = most_trace_iterations](
                                               const Progress&) mutable { return --left > 0; }},
                      .keep_whole_gram = true,
                      .gram_objective = {weights.data(), weights.data() + weights.size()},
                      .start_rows = solution_.rows},
                     runtime_);
-    work = solve_work(solved.iterations, std::ssize(solved.rows), leaves);
-    polisher_.work_left -= 3 * work;  // these solves are degenerate, and their iterations dear
+    work = work_of(solved);
+    solving_left_ -= 2 * work;  // these solves are degenerate, and their iterations dear
     if (solved.gram.empty() || solved.status == Status::unbounded) return;
     guide = offer_solution(solved);
-    if (reduce_dimension_ || !best_) descend_from(guide);
+    if (reduce_dimension_ || !best_)
+      climb_from(guide, 1, best_ ? quick_dimension : guide.dimension());
     if (best_ && (!reduce_dimension_ || solved.status != Status::optimal)) return;
   }
 }
@@ -202,7 +243,7 @@ void Search::normalize() {
     replace_if_as_good(polisher_(*best_, typical_));
   }
 
-  Candidate turned = principal_axes(statement_, *best_);
+  Candidate turned = principal_axes(statement_, *best_, typical_);
   Column is_position(statement_.leaves.size());
   for (int k = 0; k < is_position.size(); ++k) is_position[k] = statement_.leaves[k].is_position;
   for (auto coordinate : turned.leaves.rowwise()) {

@@ -31,9 +31,10 @@ class Search {
   bool offer_trimmed(const Candidate& candidate);
   /// Returns the factor from which lower dimensions are best tried.
   Candidate offer_solution(const Solution& solution);
-  void descend_from(const Candidate& guide);
+  void climb_from(const Candidate& guide, int least, int most);
+  void descend();
   void try_projections(const Candidate& guide);
-  void reweight_trace(Candidate guide);
+  void reweight_trace(Candidate guide, bool starts_plain);
   void normalize();
 
   const Solution& solution_;
@@ -43,10 +44,11 @@ class Search {
   Constraints constraints_;
   Judge judge_;
   Polisher polisher_;
-  Column typical_;  // the leaves' units
+  Column typical_;  // the leaves' units, once the first solution has been factored
   Column reach_;    // how long polishing may make each leaf
   std::optional<Candidate> best_;
-  int descended_from_ = 0;  // the dimension of the last best that was truncated and polished
+  double solving_left_ = 0;  // as the polisher's work_left, for the solves
+  int descended_from_ = 0;   // the dimension of the last best that was truncated and polished
   Verdict nearest_{0, INFINITY, INFINITY, INFINITY};
 };
 

@@ -88,11 +88,33 @@ void NormalEquations::finish_row(double residual) {
     for (const int a : touched_) hessian_(a, b) += row_[a] * row_[b];
   }
   work_ += 30 + std::ssize(touched_) * std::ssize(touched_);
+  clear_row();
+}
+
+void NormalEquations::clear_row() {
   for (const int a : touched_) {
     row_[a] = 0;
     is_touched_[a] = false;
   }
   touched_.clear();
+}
+
+NormalEquations::Gradients NormalEquations::gradients(const std::vector<Form>& forms) {
+  for (const Form& form : forms) add(form, 1);
+  Gradients result{touched_, Matrix(forms.size(), touched_.size())};
+  for (int k = 0; k < result.rows.rows(); ++k) {
+    clear_row();
+    add(forms[k], 1);
+    for (int v = 0; v < result.rows.cols(); ++v) result.rows(k, v) = row_[result.variables[v]];
+  }
+  clear_row();
+  return result;
+}
+
+void NormalEquations::add(const Gradients& gradients, int row, double factor) {
+  for (int v = 0; v < gradients.rows.cols(); ++v) {
+    add_entry(gradients.variables[v], factor * gradients.rows(row, v));
+  }
 }
 
 std::pair<Matrix, Column> NormalEquations::scaled(const Column& leaf_scales,

@@ -24,6 +24,15 @@ class NormalEquations {
   void add(const Form& form, double factor);
   void finish_row(double residual);
 
+  /// The gradients of several forms, one a row, in the few variables that any of them has.
+  struct Gradients {
+    std::vector<int> variables;
+    Matrix rows;
+  };
+  [[nodiscard]] Gradients gradients(const std::vector<Form>& forms);
+  /// Adds `factor` times one of those to the current row.
+  void add(const Gradients& gradients, int row, double factor);
+
   /// In the variables whose units are the given scales: first the leaves' coordinates, one
   /// coordinate after another, then the unknowns. A scale of zero fixes a variable.
   [[nodiscard]] std::pair<Matrix, Column> scaled(const Column& leaf_scales,
@@ -34,6 +43,7 @@ class NormalEquations {
 
  private:
   void add_entry(int variable, double value);
+  void clear_row();
   /// Adds the derivative of factor <node, other> in `node`.
   void add_product(int node, const Difference& other, double factor);
 

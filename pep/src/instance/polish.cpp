@@ -14,6 +14,9 @@ constexpr int most_polish_steps = 400;
 constexpr int polish_patience = 12;
 /// The share of the leeway that the target gives up, so that the constraints leave some room.
 constexpr double target_concession = 0.1;
+/// A start that is short by no more than this share keeps its value. The last digits of the value
+/// are where the problem is singular, and a run that goes after them stalls.
+constexpr double kept_shortfall = 0.5;
 
 /// The slack, as a multiple of `near`, from which a row is left out.
 constexpr double far = 30;
@@ -35,24 +38,30 @@ double lmi_misfit(const LmiForm& lmi, const Evaluated& at, double weight,
   const Matrix skew = (matrix - matrix.transpose()) / 2;
   const auto [values, vectors] = spectrum(matrix - skew);
   for (int p = 0; equations != nullptr && p < size; ++p) {
-    poll(instance_phase);
     for (int q = 0; q < p; ++q) {
       equations->add(lmi.entries[p * size + q], weight / std::sqrt(2.0));
       equations->add(lmi.entries[q * size + p], -weight / std::sqrt(2.0));
       equations->finish_row(std::sqrt(2.0) * skew(p, q));
     }
-    for (int q = 0; nearness(values[p], near) > 0 && q <= p; ++q) {
-      const double depth = std::max(-values[p], 0.0) + near * nearness(values[p], near);
-      const double share =
-          p == q ? nearness(values[p], near) : 2 * depth / (depth + std::max(values[q], 1e-300));
-      if (share < 1e-4) continue;
-      for (int k = 0; k < size * size; ++k) {
-        const int a = k / size;
-        const int b = k % size;
-        const double entry = (vectors(a, p) * vectors(b, q) + vectors(b, p) * vectors(a, q)) / 2;
-        equations->add(lmi.entries[k], weight * std::sqrt(share) * entry);
+  }
+  if (equations != nullptr && nearness(values[size - 1], near) > 0) {
+    NormalEquations::Gradients turned = equations->gradients(lmi.entries);
+    for (auto derivative : turned.rows.colwise()) {
+      poll(instance_phase);
+      const Matrix entries = derivative.reshaped(size, size);
+      derivative =
+          product(vectors, product((entries + entries.transpose()) / 2, vectors), Op::transposed)
+              .reshaped();
+    }
+    for (int p = 0; p < size; ++p) {
+      for (int q = 0; nearness(values[p], near) > 0 && q <= p; ++q) {
+        const double depth = std::max(-values[p], 0.0) + near * nearness(values[p], near);
+        const double share =
+            p == q ? nearness(values[p], near) : 2 * depth / (depth + std::max(values[q], 1e-300));
+        if (share < 1e-4) continue;
+        equations->add(turned, p * size + q, weight * std::sqrt(share));
+        equations->finish_row(p == q ? std::min(values[p], 0.0) : 0);
       }
-      equations->finish_row(p == q ? std::min(values[p], 0.0) : 0);
     }
   }
   return skew.squaredNorm() + (values.array() >= 0).select(0, values).matrix().squaredNorm();
@@ -96,7 +105,8 @@ double Polisher::step_cost(int dimension) const {
       std::pow(variables, 3) / 3 + 2 * dimension * leaves * atom_estimate_ * (in_atoms + variables);
   double lmis = 0;
   for (const LmiForm& lmi : constraints_.lmis) {
-    lmis += 6000 + 10.0 * dimension * std::pow(lmi.size, 4) + 1.5 * std::pow(lmi.size + 10, 3);
+    lmis += 6000 + (1.5 + dimension) * std::pow(lmi.size + 10, 3) +
+            dimension * std::pow(lmi.size, 4) / 2;
   }
   const double terms =
       static_cast<double>(constraints_.size() + constraints_.statement.nodes.size());
@@ -129,9 +139,8 @@ double Polisher::misfit(const Evaluated& at, NormalEquations* equations, double 
   for (const LmiForm& lmi : constraints_.lmis) {
     sum += lmi_misfit(lmi, at, 1 / units_[group++], equations, near);
   }
-  const double target = judge_.goal() - target_concession * judge_.leeway();
   for (const Form& measure : constraints_.measures)
-    count(measure, target, false, 1 / measure_unit_);
+    count(measure, target_, false, 1 / measure_unit_);
   return sum;
 }
 
@@ -154,6 +163,12 @@ Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
   Evaluated at(constraints_.statement, candidate);
   units_ = judge_.units(at);
   measure_unit_ = judge_.scale();
+  double shortfall = target_concession;
+  for (const Form& measure : constraints_.measures) {
+    shortfall = std::max(shortfall, (judge_.goal() - at(measure).value) / judge_.leeway());
+  }
+  if (!(shortfall <= kept_shortfall)) shortfall = target_concession;
+  target_ = judge_.goal() - shortfall * judge_.leeway();
   const auto units = scales(candidate, typical);
   const double cost = step_cost(candidate.dimension());
 

@@ -38,6 +38,7 @@ class Polisher {
   std::optional<Atoms> atoms_;  // made on first use
   std::vector<double> units_;
   double measure_unit_ = 1;
+  double target_ = 0;  // for each measure
 };
 
 }  // namespace tightbound::pep::detail::search

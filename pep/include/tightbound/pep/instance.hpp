@@ -58,8 +58,8 @@ struct InstanceOptions {
   /// How far the instance may fall short of the worst case, relative to it, and how far it may
   /// violate a constraint.
   double tolerance = 1e-6;
-  /// Whether to search for a low dimension. The search spends a few seconds, or a few times the
-  /// solve if that is more, and returns the lowest dimension that it reached.
+  /// Whether to search for a low dimension. The search spends a few seconds and a few times the
+  /// solve, and returns the lowest dimension that it reached.
   bool reduce_dimension = true;
   /// For an unbounded model: the least value, per unit of the initial condition's bound.
   double unbounded_ratio = 1000;
