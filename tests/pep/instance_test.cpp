@@ -2,6 +2,7 @@
 
 #include <catch2/catch.hpp>
 #include <cmath>
+#include <utility>
 
 #include "concrete/vectors.hpp"
 #include "engine/engine.hpp"
@@ -149,6 +150,65 @@ TEST_CASE("IGA yields an instance that checks, with or without a search") {
     CHECK(gap_after(instance, 10) == Approx(0.02470336197).epsilon(1e-6));
     if (reduce) CHECK(instance.dimension <= 2);
   }
+}
+
+TEST_CASE("the many worst cases of an optimal method are separated") {
+  const Model model;
+  const double q = 0.1;
+  Point x = model.point("x0");
+  Point best;
+  double expected = 0;
+  SECTION("Prox-ITEM, where a whole function vanishes") {
+    const Function f = model.function(smooth_strongly_convex(q, 1));
+    const Function h = model.function(convex());
+    best = (f + h).minimizer();
+    model.initial_condition(squared_norm(x - best) <= 1);
+    Point ahead = x;
+    double A = 0;
+    for (int k = 0; k < 8; ++k) {
+      const double B = ((1 + q) * A + 2 + 2 * std::sqrt((1 + A) * (1 + q * A))) / (1 - q) / (1 - q);
+      const double step = std::sqrt(B / (1 + q * B));
+      const Point y = x + A / ((1 - q) * B) * (ahead - x);
+      const Sample next = proximal_step(h, x + q * step * (y - x) - step * f.gradient(y), step);
+      ahead = y - f.gradient(y) - next.gradient;
+      x = next.point;
+      A = B;
+    }
+    expected = 1 / (1 + q * A);
+  }
+  SECTION("Chebyshev's iteration, under an LMI") {
+    const Function f = model.function(quadratic(q, 1));
+    best = f.minimizer();
+    model.initial_condition(squared_norm(x - best) <= 1);
+    const int N = 12;
+    const double s = (1 + q) / (1 - q);
+    Point before = std::exchange(x, x - 2 / (1 + q) * f.gradient(x));
+    double d = 1 / s;
+    for (int k = 1; k < N; ++k) {
+      d = 1 / (2 * s - d);
+      before =
+          std::exchange(x, x - 4 * d / (1 - q) * f.gradient(x) + (1 - 2 * d * s) * (before - x));
+    }
+    expected = std::pow(std::cosh(N * std::acosh(s)), -2);
+  }
+  model.measure(squared_norm(x.named("last") - best));
+  const Instance instance = instance_of(model);
+  REQUIRE(instance.dimension == 1);
+  const auto distance = [&](const char* name) {
+    return instance.point(name)[0] - instance.point("x*")[0];
+  };
+  CHECK(std::pow(distance("last") / distance("x0"), 2) == Approx(expected).epsilon(2e-6));
+}
+
+TEST_CASE("a kink that holds the run back gets a panel of slopes") {
+  const std::vector<Panel> panels = instance_panels(instance_of(iga({.N = 10}).model));
+  REQUIRE(panels.size() == 3);
+  CHECK_THAT(panels[2].title, Contains("x0") && Contains("h′"));
+  const Series& run = panels[2].series.back();
+  REQUIRE(run.x.size() == 11);
+  CHECK(run.x[3] == Approx(run.x[0]).epsilon(0.01));
+  CHECK(std::abs(run.y[3] - run.y[0]) > 0.1 * std::abs(run.y[10] - run.y[0]));
+  CHECK(instance_panels(instance_of(build_method("gradient-descent", 10).model)).size() == 1);
 }
 
 TEST_CASE("a supremum that is not attained is approached") {

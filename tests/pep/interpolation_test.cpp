@@ -222,6 +222,7 @@ TEST_CASE("plots keep names as text, and draw no number that is not finite") {
     CHECK_THAT(plot_rate({3, 1, 2}, values, {1, 2, 3}),
                Contains(">theory<") && !Contains("nan") && !Contains("inf"));
   }
+  CHECK_THAT(plot_rate({1, 2}, {1, 0.5}, {2, 1}, "", false), Contains("only a bound"));
   CHECK_THROWS_AS(plot_rate({1, 2}, {1}), std::invalid_argument);
   CHECK(to_csv({{"a,b", "", "", {{"say \"s\"", {1, NAN}, {0.5, 2}}}}}) ==
         "panel,series,x,y,note\n\"a,b\",\"say \"\"s\"\"\",1,0.5,\n\"a,b\",\"say \"\"s\"\"\",,,\n");

@@ -127,7 +127,7 @@ void bind_instances(nb::module_& module) {
       "An instance of low dimension that attains the worst case, checked against every\n"
       "constraint. Raises RuntimeError, with the reason, if there is none.");
   module.def("plot_instance", &plot_instance, "instance"_a, "title"_a);
-  module.def("plot_rate", &plot_rate, "N"_a, "values"_a, "theory"_a, "title"_a);
+  module.def("plot_rate", &plot_rate, "N"_a, "values"_a, "theory"_a, "title"_a, "tight"_a);
 }
 
 }  // namespace tightbound::python

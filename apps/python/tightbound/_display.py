@@ -101,10 +101,15 @@ def plot_rate(
     values: Iterable[float | None],
     theory: Iterable[float | None] = (),
     title: str = "",
+    *,
+    tight: bool = True,
 ) -> Plot:
-    """Worst cases against N on log-log axes, beside the theory. None is a missing value."""
+    """Worst cases against N on log-log axes, beside the theory. None is a missing value.
+
+    Unless the theory is `tight`, as a Method tells, the legend calls it a bound.
+    """
 
     def with_gaps(numbers: Iterable[float | None]) -> list[float]:
         return [math.nan if number is None else float(number) for number in numbers]
 
-    return Plot(_core.plot_rate(list(N), with_gaps(values), with_gaps(theory), title))
+    return Plot(_core.plot_rate(list(N), with_gaps(values), with_gaps(theory), title, tight))

@@ -9,23 +9,28 @@
 #include "concrete/vectors.hpp"
 #include "instance/candidate.hpp"
 #include "plot/axis.hpp"
+#include "plot/instance_parts.hpp"
 #include "tightbound/pep/interpolation.hpp"
 #include "tightbound/pep/plot.hpp"
 
 namespace tightbound::pep {
 
+using detail::extent_along;
+using detail::function_color;
+using detail::gradient_color;
 using detail::inner;
+using detail::minimizer_color;
+using detail::sample_color;
 
 namespace {
 
 using PlanePoint = std::array<double, 2>;
 using Placement = std::function<PlanePoint(const InstanceSample&)>;
 
-// Places in the palette.
-constexpr int function_color = 0;
-constexpr int sample_color = 1;
-constexpr int gradient_color = 2;
-constexpr int minimizer_color = 3;
+/// A range below this share of its numbers is only the error of an instance.
+constexpr double instance_noise = 1e-6;
+/// How far a curve goes beyond its samples, as a share of their range.
+constexpr double curve_margin = 0.4;
 
 constexpr double line_break = std::numeric_limits<double>::quiet_NaN();
 
@@ -44,13 +49,13 @@ void append_arrow(Series& series, const PlanePoint& from, double dx, double dy) 
   append_points(series, {from, tip, barb(0.07), barb(-0.07), tip, {line_break, line_break}});
 }
 
-/// The samples as named markers. Solutions such as x* are no part of the run, and stand apart.
+/// The samples as named markers. Solutions stand apart.
 void add_samples(Panel& panel, const InstanceFunction& function, Series::Style style,
                  const Placement& place) {
   Series run{"samples", {}, {}, style, sample_color};
   Series solutions{"solution", {}, {}, Series::Style::markers, minimizer_color};
   for (const InstanceSample& sample : function.samples) {
-    Series& series = sample.point.ends_with('*') ? solutions : run;
+    Series& series = detail::is_solution(sample) ? solutions : run;
     append_points(series, {place(sample)});
     series.notes.push_back(sample.point);
   }
@@ -66,38 +71,48 @@ Panel titled_panel(const InstanceFunction& function, const std::string& x_label,
   return {kind.empty() ? function.name : function.name + " (" + kind + ")", x_label, y_label};
 }
 
-/// The span of all points along a direction.
-std::pair<double, double> extent_along(const Instance& instance, const Vector& direction) {
-  double low = std::numeric_limits<double>::infinity();
-  double high = -low;
-  for (const InstanceFunction& function : instance.functions) {
-    for (const InstanceSample& sample : function.samples) {
-      low = std::min(low, inner(direction, sample.x));
-      high = std::max(high, inner(direction, sample.x));
-    }
+/// A range, or a length that suits its place if it is only noise.
+double size_of(double range, double place) {
+  return range > instance_noise * place ? range : 1 + place;
+}
+
+/// The graph of `height` on the line. An interpolant may be very steep beyond its samples, where it
+/// says nothing of the run, so it is cut off near their heights.
+Series line_curve(const Instance& instance, const InstanceFunction& function, const Vector& heights,
+                  const std::function<double(double)>& height) {
+  const auto [low, high] = extent_along(instance, {1});
+  const double margin = curve_margin * size_of(high - low, std::abs(high));
+  Series curve{function.name, {}, {}, Series::Style::line, function_color};
+  constexpr int steps = 400;
+  for (int k = 0; k <= steps; ++k) {
+    curve.x.push_back(std::lerp(low - margin, high + margin, static_cast<double>(k) / steps));
   }
-  return {low, high};
+  for (const InstanceSample& sample : function.samples) curve.x.push_back(sample.x[0]);
+  std::ranges::sort(curve.x);
+  const auto [least, most] = std::ranges::minmax(heights);
+  const double room = curve_margin * size_of(most - least, std::abs(most));
+  const auto [left, right] = std::ranges::minmax(
+      function.samples, {}, [](const InstanceSample& sample) { return sample.x[0]; });
+  for (const double x : curve.x) {
+    const double y = height(x);
+    const bool is_among_samples = left.x[0] < x && x < right.x[0];
+    curve.y.push_back(is_among_samples || (least - room <= y && y <= most + room) ? y : line_break);
+  }
+  return curve;
 }
 
 Panel line_panel(const Instance& instance, const InstanceFunction& function) {
-  const auto [low, high] = extent_along(instance, {1});
-  const double margin =
-      0.4 * (high - low > 1e-6 * std::abs(high) ? high - low : 1 + std::abs(high));
   Panel panel = titled_panel(function, "x", function.name + "(x)");
   const std::optional<Oracle> oracle = interpolate(instance, function.name);
   if (oracle) {
-    Series curve{function.name, {}, {}, Series::Style::line, function_color};
-    constexpr int steps = 400;
-    for (int k = 0; k <= steps; ++k) {
-      curve.x.push_back(std::lerp(low - margin, high + margin, static_cast<double>(k) / steps));
-    }
-    for (const InstanceSample& sample : function.samples) curve.x.push_back(sample.x[0]);
-    std::ranges::sort(curve.x);
-    for (const double x : curve.x) curve.y.push_back((*oracle)({x}).value);
-    panel.series.push_back(curve);
+    Vector values;
+    for (const InstanceSample& sample : function.samples) values.push_back(sample.value);
+    panel.series.push_back(
+        line_curve(instance, function, values, [&](double x) { return (*oracle)({x}).value; }));
   } else if (function.has_values) {
     Series tangents{"tangents", {}, {}, Series::Style::thin, gradient_color};
-    const double half = margin / 4;
+    const auto [low, high] = extent_along(instance, {1});
+    const double half = curve_margin / 4 * size_of(high - low, std::abs(high));
     for (const auto& [name, x, gradient, value] : function.samples) {
       append_points(tangents, {{x[0] - half, value - half * gradient[0]},
                                {x[0] + half, value + half * gradient[0]},
@@ -188,8 +203,8 @@ Panel plane_panel(const Instance& instance, const InstanceFunction& function,
   };
   const auto [left, right] = extent_along(instance, plane[0]);
   const auto [bottom, top] = extent_along(instance, plane[1]);
-  double size = std::max(right - left, (top - bottom) * 4 / 3);
-  if (size <= 1e-6 * std::hypot(right, top)) size = 1 + std::hypot(right, top);
+  const double size =
+      size_of(std::max(right - left, (top - bottom) * 4 / 3), std::hypot(right, top));
 
   const bool is_set = function.class_name == "indicator";
   if (const auto oracle = interpolate(instance, function.name, is_set ? 1 : 0);
@@ -237,6 +252,18 @@ Instance points_as_samples(const Instance& instance) {
 
 }  // namespace
 
+std::pair<double, double> detail::extent_along(const Instance& instance, const Vector& direction) {
+  double low = std::numeric_limits<double>::infinity();
+  double high = -low;
+  for (const InstanceFunction& function : instance.functions) {
+    for (const InstanceSample& sample : function.samples) {
+      low = std::min(low, inner(direction, sample.x));
+      high = std::max(high, inner(direction, sample.x));
+    }
+  }
+  return {low, high};
+}
+
 std::vector<Panel> instance_panels(const Instance& instance) {
   if (instance.dimension < 1) throw std::invalid_argument("the instance has no dimension");
   const auto is_sampled = [](const InstanceFunction& function) {
@@ -251,6 +278,11 @@ std::vector<Panel> instance_panels(const Instance& instance) {
     if (!is_sampled(function)) continue;
     panels.push_back(instance.dimension == 1 ? line_panel(instance, function)
                                              : plane_panel(instance, function, plane));
+  }
+  for (const InstanceFunction& function : instance.functions) {
+    const Vector direction = instance.dimension == 1 ? Vector{1} : plane[0];
+    if (auto slopes = detail::slope_panel(instance, function, direction))
+      panels.push_back(std::move(*slopes));
   }
   return panels;
 }

@@ -48,7 +48,7 @@ std::string to_csv(const std::vector<Panel>& panels) {
 }
 
 std::string plot_rate(const std::vector<int>& N, const Vector& values, const Vector& theory,
-                      const std::string& title) {
+                      const std::string& title, bool tight) {
   const Vector steps(N.begin(), N.end());
   const auto sorted = [&](Series series) {
     detail::check_series(series);
@@ -65,7 +65,8 @@ std::string plot_rate(const std::vector<int>& N, const Vector& values, const Vec
   panel.series.push_back(
       sorted({"computed worst case", steps, values, Series::Style::line_and_markers}));
   if (std::ranges::any_of(theory, is_finite)) {
-    panel.series.push_back(sorted({"theory", steps, theory, Series::Style::dashed}));
+    panel.series.push_back(
+        sorted({tight ? "theory" : "theory (only a bound)", steps, theory, Series::Style::dashed}));
   }
   if (const auto missing = values.size() - std::ranges::count_if(values, is_finite); missing > 0) {
     panel.x_label += fmt::format(" (no finite value for {} of {})", missing, values.size());

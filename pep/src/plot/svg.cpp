@@ -175,7 +175,7 @@ class PanelDrawing {
     }
   }
 
-  /// Each note takes the free corner of its point that the lines cross least. The two ends of a run
+  /// Each note takes the free place by its point that the lines cross least. The two ends of a run
   /// choose first.
   void draw_notes() {
     if (notes_.size() > 2) std::rotate(notes_.begin(), notes_.end() - 2, notes_.end());
@@ -187,10 +187,10 @@ class PanelDrawing {
                                                 : fmt::format("{}", fmt::join(names, ", "));
       const double width = std::min(text_width(text, font_size - 1), frame_width / 2 - 8);
       std::vector<Box> corners;
-      for (const double top : {y - 15, y + 3}) {
+      for (const double top : {y - 15, y + 3, y - font_size / 2}) {
         for (const double left : {x + 5, x - 5 - width}) {
           const Box box{left, top, left + width, top + font_size};
-          if (is_free(box, taken)) corners.push_back(box);
+          if (is_free(box, taken) && is_nearest(x, y, box)) corners.push_back(box);
         }
       }
       if (corners.empty()) continue;
@@ -200,6 +200,16 @@ class PanelDrawing {
       svg_ += svg_text(box.left > x ? box.left : box.right, box.bottom - 2, text, font_size - 1,
                        box.left > x ? "start" : "end", width);
     }
+  }
+
+  /// Whether no other point is nearer to where the name begins, and would seem to bear it.
+  [[nodiscard]] bool is_nearest(double x, double y, const Box& box) const {
+    const auto distance = [&](double from_x, double from_y) {
+      return std::hypot(from_x - (box.left > x ? box.left : box.right),
+                        from_y - (box.top + box.bottom) / 2);
+    };
+    return std::ranges::none_of(
+        notes_, [&](const Note& other) { return distance(other.x, other.y) < distance(x, y); });
   }
 
   [[nodiscard]] std::ptrdiff_t ink_in(const Box& box) const {

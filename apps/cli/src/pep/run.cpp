@@ -67,12 +67,14 @@ struct Rates {
   std::vector<int> N;
   pep::Vector values;
   pep::Vector theory;
+  bool tight = true;
 
   void add(const JobReport& report) {
     const auto place = std::ranges::upper_bound(N, report.N) - N.begin();
     N.insert(N.begin() + place, report.N);
     values.insert(values.begin() + place, report.optimal_value.value_or(NAN));
     theory.insert(theory.begin() + place, report.theory.value_or(NAN));
+    tight = tight && (report.tight || !report.theory);
   }
 
   /// Returns false if there is nothing to draw.
@@ -81,7 +83,7 @@ struct Rates {
       return std::ranges::any_of(numbers, [](double number) { return std::isfinite(number); });
     };
     if (!has_number(values)) return false;
-    write_file(path, pep::plot_rate(N, values, has_number(theory) ? theory : pep::Vector(), title));
+    write_file(path, pep::plot_rate(N, values, theory, title, tight));
     return true;
   }
 };

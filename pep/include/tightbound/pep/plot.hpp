@@ -48,12 +48,15 @@ struct Panel {
 
 /// A panel for each function of an instance, with its samples: curves in dimension 1, level curves
 /// in dimension 2, and above that the points and gradients projected on their leading plane.
+/// Where the run stands still while a function's gradient moves, a second panel has the gradients.
 [[nodiscard]] std::vector<Panel> instance_panels(const Instance& instance);
 [[nodiscard]] std::string plot_instance(const Instance& instance, const std::string& title = {});
 
 /// Worst cases against N on log-log axes, beside the theory unless that is empty. NaN stands for a
-/// missing value. If some value is not positive, the axes are linear.
+/// missing value. If some value is not positive, the axes are linear. Unless the theory is `tight`,
+/// the legend calls it a bound.
 [[nodiscard]] std::string plot_rate(const std::vector<int>& N, const Vector& values,
-                                    const Vector& theory = {}, const std::string& title = {});
+                                    const Vector& theory = {}, const std::string& title = {},
+                                    bool tight = true);
 
 }  // namespace tightbound::pep
