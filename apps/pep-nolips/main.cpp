@@ -3,6 +3,29 @@
 
 using namespace tightbound;
 
+namespace {
+
+pep::NoLipsSettings changed(pep::NoLipsSettings settings, int N,
+                            const std::vector<cli::Change>& changes) {
+  settings.N = N;
+  for (const cli::Change& change : changes) {
+    const pep::Rational value = pep::Rational::parse(change.text);
+    if (change.key == "L") settings.L = value;
+    if (change.key == "step") settings.step = value;
+  }
+  return settings;
+}
+
+std::string command_line(const pep::NoLipsSettings& settings) {
+  const bool by_value = settings.metric == pep::NoLipsSettings::Metric::value;
+  return "pep-nolips -N " + std::to_string(settings.N) + cli::flag_text("--L", settings.L, 1) +
+         cli::flag_text("--step", settings.step) + (by_value ? "" : " --metric divergence") +
+         (settings.constrained ? " --constrained" : "") +
+         (settings.orthogonal ? " --orthogonal" : "");
+}
+
+}  // namespace
+
 int main(int argc, char** argv) {
   cli::Command command("pep-nolips",
                        "The worst case of NoLips (Bregman gradient descent) on a convex f that is\n"
@@ -27,17 +50,20 @@ int main(int argc, char** argv) {
 
   return command.run(argc, argv, [&] {
     if (metric == "divergence") settings.metric = pep::NoLipsSettings::Metric::divergence;
-    const auto build = [&](std::optional<int> N) {
-      pep::NoLipsSettings sized = settings;
-      sized.N = N.value();
-      return pep::nolips(sized);
+    const auto build = [&](std::optional<int> N, const std::vector<cli::Change>& changes) {
+      return pep::nolips(changed(settings, N.value(), changes));
     };
-    const auto replay = [&](const pep::Instance& instance, int N) -> std::optional<double> {
-      const double step = settings.step.value_or(1 / settings.L).to_double();
+    const auto line = [&](int N, const std::vector<cli::Change>& changes) {
+      return command_line(changed(settings, N, changes));
+    };
+    const auto replay = [&](const pep::Instance& instance, int N,
+                            const std::vector<cli::Change>& changes) -> std::optional<double> {
+      const pep::NoLipsSettings method = changed(settings, N, changes);
+      const double step = method.step.value_or(1 / method.L).to_double();
       const auto run = pep::replay_nolips(instance, step, N);
       if (!run) return std::nullopt;
       return metric == "value" ? run->value_ratio : run->divergence_ratio;
     };
-    return cli::run_peps(command, request, {"NoLips", build, replay});
+    return cli::run_peps(command, request, {"NoLips", build, line, replay});
   });
 }

@@ -50,6 +50,29 @@ std::string describe(const pep::MethodInfo& info) {
   return text + "\nFor the other flags, see pep-run --help.\n";
 }
 
+std::vector<std::string> changed(std::vector<std::string> settings,
+                                 const std::vector<cli::Change>& changes) {
+  for (const cli::Change& change : changes) {
+    // With changes, N is always given by itself.
+    std::erase_if(settings, [&](const std::string& setting) {
+      std::string key;
+      std::istringstream(setting.substr(0, setting.find('='))) >> key;
+      return key == change.key || key == change.replaces || key == "n";
+    });
+    settings.push_back(change.key + "=" + change.text);
+  }
+  return settings;
+}
+
+std::string command_line(const std::string& name, int N, const std::vector<std::string>& settings) {
+  std::string line = fmt::format("pep-run {} -N {}", name, N);
+  for (const std::string& setting : settings) {
+    const bool needs_quotes = setting.find_first_of(" \t[") != std::string::npos;
+    line += needs_quotes ? " --set '" + setting + "'" : " --set " + setting;
+  }
+  return line;
+}
+
 void list_catalogue(cli::Format format) {
   const std::vector<pep::MethodInfo> methods = pep::list_methods();
   int width = 0;
@@ -77,7 +100,8 @@ int main(int argc, char** argv) {
                        "pep-run --list\n"
                        "pep-run fista --help\n"
                        "pep-run optimized-gradient -N 1..20 --plot rate.svg\n"
-                       "pep-run gradient-descent --set L=1 --set steps=1.5,2.2,1.5 --proof");
+                       "pep-run gradient-descent --set L=1 --set steps=1.5,2.2,1.5 --proof\n"
+                       "pep-run fixed-steps -N 8 --optimize steps --plot steps.svg");
   cli::PepRequest request;
   std::string name;
   std::vector<std::string> settings;
@@ -102,7 +126,12 @@ int main(int argc, char** argv) {
       list_catalogue(command.format());
       return cli::exit_conclusive;
     }
-    const auto build = [&](std::optional<int> N) { return pep::build_method(name, N, settings); };
-    return cli::run_peps(command, request, {name, build});
+    const auto build = [&](std::optional<int> N, const std::vector<cli::Change>& changes) {
+      return pep::build_method(name, N, changed(settings, changes));
+    };
+    const auto line = [&](int N, const std::vector<cli::Change>& changes) {
+      return command_line(name, N, changed(settings, changes));
+    };
+    return cli::run_peps(command, request, {name, build, line});
   });
 }

@@ -83,7 +83,7 @@ TEST_CASE("every method is described, and reads the parameters that it lists") {
                         Contains(parameter.name) && Contains("oops"));
     }
   }
-  CHECK(names.size() == 96);
+  CHECK(names.size() == 97);
 }
 
 TEST_CASE("a default follows the parameters that it depends on") {

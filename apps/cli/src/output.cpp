@@ -21,6 +21,7 @@ struct ToJson {
     for (const Record& record : records) array.push_back(to_json(record));
     return array;
   }
+  Json operator()(const Object& object) const { return to_json(object.fields); }
   Json operator()(const auto& value) const { return value; }
 };
 
@@ -38,6 +39,13 @@ Record flattened(const Record& record) {
       int index = 0;
       for (const double number : *numbers) {
         flat.push_back({fmt::format("{}_{}", field.key, ++index), number});
+      }
+    } else if (const auto* object = std::get_if<Object>(&field.value.data)) {
+      // Their lengths differ from row to row.
+      for (const auto& [key, value] : object->fields) {
+        const auto* list = std::get_if<std::vector<double>>(&value.data);
+        flat.push_back({field.key + "_" + key,
+                        list != nullptr ? Value(fmt::format("{}", fmt::join(*list, ","))) : value});
       }
     } else if (!std::holds_alternative<std::vector<Record>>(field.value.data)) {
       flat.push_back(field);
@@ -92,6 +100,7 @@ Value::Value(std::string_view text) : data(std::string(text)) {}
 Value::Value(std::string text) : data(std::move(text)) {}
 Value::Value(std::vector<double> numbers) : data(std::move(numbers)) {}
 Value::Value(std::vector<Record> records) : data(std::move(records)) {}
+Value::Value(Object object) : data(std::move(object)) {}
 
 std::string right_digits(double value, double error) {
   const auto leading_place = [](double x) { return std::floor(std::log10(std::abs(x))); };

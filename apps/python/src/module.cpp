@@ -81,6 +81,7 @@ NB_MODULE(_core, module) {
   bind_results(module);
   bind_concrete(module);
   bind_instances(module);
+  bind_design(module);
   bind_reprs();
   bind_pickling(module);
 }

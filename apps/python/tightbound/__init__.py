@@ -127,6 +127,13 @@ from tightbound._core import (
     to_sdp as to_sdp,
     verify as verify,
 )
+from tightbound._design import (
+    Derivatives as Derivatives,
+    Design as Design,
+    SearchProgress as SearchProgress,
+    derivatives as derivatives,
+    optimize as optimize,
+)
 from tightbound._display import Plot as Plot, plot_instance as plot_instance, plot_rate as plot_rate
 from tightbound._solve import build_method as build_method, solve as solve
 

@@ -6,6 +6,7 @@
 #include "tightbound/pep/certificate.hpp"
 #include "tightbound/pep/classes.hpp"
 #include "tightbound/pep/concrete.hpp"
+#include "tightbound/pep/design.hpp"
 #include "tightbound/pep/function.hpp"
 #include "tightbound/pep/function_class.hpp"
 #include "tightbound/pep/instance.hpp"

@@ -76,6 +76,12 @@ int whole_number(const std::string& key, const Rational& value, int least, int m
 
 }  // namespace
 
+std::vector<double> to_doubles(const std::vector<Rational>& values) {
+  std::vector<double> doubles(values.size());
+  std::ranges::transform(values, doubles.begin(), &Rational::to_double);
+  return doubles;
+}
+
 std::string suggestion(const std::string& typed, const std::vector<std::string>& known) {
   const std::string word = lowercase(typed);
   std::string nearest;
@@ -142,28 +148,31 @@ const std::string& Arguments::text(const std::string& key) {
 }
 
 Rational Arguments::number(const std::string& key, const Fallback& fallback) {
-  if (fallback && !is_set(key)) {
-    read_[key] = fallback->to_string();
-    return *fallback;
-  }
-  return parse_number(key, text(key));
+  const bool falls_back = fallback && !is_set(key);
+  if (falls_back) read_[key] = fallback->to_string();
+  Rational value = falls_back ? *fallback : parse_number(key, text(key));
+  numeric_[key] = {key, {value.to_double()}};
+  return value;
 }
 
 Rational Arguments::positive(const std::string& key, const Fallback& fallback) {
   Rational value = number(key, fallback);
   check::positive(key, value);
+  numeric_[key].lower = 0;
   return value;
 }
 
 Rational Arguments::nonnegative(const std::string& key, const Fallback& fallback) {
   Rational value = number(key, fallback);
   check::nonnegative(key, value);
+  numeric_[key].lower = 0;
   return value;
 }
 
 Rational Arguments::fraction(const std::string& key, bool below_one) {
   Rational value = nonnegative(key);
   check::that(below_one ? value < 1 : value <= 1, key, below_one ? "below 1" : "at most 1", value);
+  numeric_[key].upper = 1;
   return value;
 }
 
@@ -172,7 +181,7 @@ Extended Arguments::bound(const std::string& key) {
 }
 
 int Arguments::integer(const std::string& key, int least, int most) {
-  return whole_number(key, number(key), least, most);
+  return whole_number(key, parse_number(key, text(key)), least, most);
 }
 
 Curvature Arguments::curvature(const std::string& mu, const std::string& L) {
@@ -199,25 +208,36 @@ bool Arguments::flag(const std::string& key) {
   return value == "true" || value == "1";
 }
 
-std::vector<Rational> Arguments::positive_list(const std::string& key) {
-  std::string list = trimmed(text(key), "[] \t");
-  if (list.find(',') == std::string::npos) {
-    std::ranges::replace(list, ' ', ',');  // as in [1 2 10]
+std::vector<Rational> Arguments::list(const std::string& key) {
+  std::string entries = trimmed(text(key), "[] \t");
+  if (entries.find(',') == std::string::npos) {
+    std::ranges::replace(entries, ' ', ',');  // as in [1 2 10]
   }
   std::vector<Rational> values;
-  for (std::size_t first = 0; first <= list.size();) {
-    const std::size_t comma = std::min(list.find(',', first), list.size());
-    values.push_back(parse_number(key, trimmed(list.substr(first, comma - first))));
-    check::positive("each entry of " + key, values.back());
+  for (std::size_t first = 0; first <= entries.size();) {
+    const std::size_t comma = std::min(entries.find(',', first), entries.size());
+    values.push_back(parse_number(key, trimmed(entries.substr(first, comma - first))));
     first = comma + 1;
   }
+  numeric_[key] = {key, to_doubles(values)};
+  return values;
+}
+
+void Arguments::require_positive(const std::string& key, const std::vector<Rational>& values) {
+  for (const Rational& value : values) check::positive("each entry of " + key, value);
+  numeric_[key].lower = 0;
+}
+
+std::vector<Rational> Arguments::positive_list(const std::string& key) {
+  std::vector<Rational> values = list(key);
+  require_positive(key, values);
   return values;
 }
 
 std::vector<Rational> Arguments::schedule(const std::string& key) {
-  const std::vector<Rational> pattern = positive_list(key);
+  const std::vector<Rational> pattern = list(key);
   const int length = static_cast<int>(pattern.size());
-  if (!n_is_set_) {
+  if (!n_is_set_ && (is_set(key) || length > 1)) {
     set_n(length);
   } else if (length != n_ && length > 1) {
     note_ = key + " has " + std::to_string(length) + " entries, and is " +
@@ -225,7 +245,33 @@ std::vector<Rational> Arguments::schedule(const std::string& key) {
   }
   std::vector<Rational> values(n_);
   for (int t = 0; t < n_; ++t) values[t] = pattern[t % length];
+  numeric_[key] = {.name = key, .values = to_doubles(values), .is_schedule = true};
   return values;
+}
+
+std::vector<Rational> Arguments::positive_schedule(const std::string& key) {
+  const std::vector<Rational> pattern = list(key);
+  std::vector<Rational> values = schedule(key);
+  require_positive(key, pattern);
+  return values;
+}
+
+std::vector<Rational> Arguments::triangle(const std::string& key) {
+  std::vector<Rational> values = list(key);
+  const int rows = static_cast<int>(std::sqrt(2.0 * static_cast<double>(values.size())));
+  const long n = n_is_set_ ? n_ : rows;
+  if (std::ssize(values) != n * (n + 1) / 2) {
+    refuse("{} is a lower triangle by rows, so it has N (N + 1)/2 entries{}, but it has {}", key,
+           n_is_set_ ? fmt::format(", which is {} for N = {}", n * (n + 1) / 2, n) : "",
+           values.size());
+  }
+  set_n(rows);
+  return values;
+}
+
+void Arguments::offer(NumericParameter parameter) {
+  const std::string key = parameter.name;
+  numeric_[key] = std::move(parameter);
 }
 
 void Arguments::round_n(int n, const std::string& reason) {
@@ -239,9 +285,13 @@ void Arguments::describe(Method& method) const {
   method.N = n_;
   method.note = note_;
   method.parameters.clear();
+  method.numeric_parameters.clear();
   for (const MethodParameter& parameter : method_.parameters) {
     if (const auto value = read_.find(parameter.name); value != read_.end()) {
       method.parameters.emplace_back(*value);
+    }
+    if (const auto numeric = numeric_.find(parameter.name); numeric != numeric_.end()) {
+      method.numeric_parameters.push_back(numeric->second);
     }
   }
 }

@@ -42,8 +42,15 @@ class Arguments {
   std::string choice(const std::string& key, const std::vector<std::string>& choices);
   bool flag(const std::string& key);
   std::vector<Rational> positive_list(const std::string& key);
-  /// n positive numbers. Their list sets n, unless n was given: then it is repeated or cut.
+  /// n numbers. Their list sets n, unless n was given: then it is repeated or cut.
   std::vector<Rational> schedule(const std::string& key);
+  std::vector<Rational> positive_schedule(const std::string& key);
+  /// The n (n + 1) / 2 entries of a lower triangle, by rows. Their list sets n.
+  std::vector<Rational> triangle(const std::string& key);
+
+  /// Tells of a parameter that was not read, and of the values with which it would give the same
+  /// model.
+  void offer(NumericParameter parameter);
 
   /// Models fewer steps than were asked for, and tells the user why.
   void round_n(int n, const std::string& reason);
@@ -54,6 +61,8 @@ class Arguments {
   void set(const std::string& setting);
   void set_n(int n);
   const std::string& text(const std::string& key);
+  std::vector<Rational> list(const std::string& key);
+  void require_positive(const std::string& key, const std::vector<Rational>& values);
 
   MethodInfo method_;
   int largest_n_;
@@ -61,8 +70,11 @@ class Arguments {
   bool n_is_set_ = false;
   std::map<std::string, std::string> set_;
   std::map<std::string, std::string> read_;
+  std::map<std::string, NumericParameter> numeric_;
   std::string note_;
 };
+
+[[nodiscard]] std::vector<double> to_doubles(const std::vector<Rational>& values);
 
 /// "; did you mean 'x'?" for the nearest of `known`, or nothing if none is near.
 [[nodiscard]] std::string suggestion(const std::string& typed,

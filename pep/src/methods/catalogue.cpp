@@ -35,6 +35,7 @@ std::vector<Listed> all_entries() {
       {"gradient descent", gradient_methods()},
       {"searches and adaptive steps", search_methods()},
       {"momentum", momentum_methods()},
+      {"any fixed steps", fixed_step_methods()},
       {"nonsmooth", nonsmooth_methods()},
       {"composite", composite_methods()},
       {"splitting", splitting_methods()},

@@ -38,6 +38,7 @@ using Family = std::span<const Entry>;
 Family gradient_methods();
 Family search_methods();
 Family momentum_methods();
+Family fixed_step_methods();
 Family nonsmooth_methods();
 Family composite_methods();
 Family splitting_methods();

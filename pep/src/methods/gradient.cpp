@@ -27,9 +27,15 @@ Method gradient_descent(Arguments& p) {
   }
   std::vector<Rational> steps;
   if (p.is_set("steps")) {
-    for (const Rational& step : p.schedule("steps")) steps.push_back(step / L);
+    for (const Rational& step : p.positive_schedule("steps")) steps.push_back(step / L);
   } else {
     steps.assign(p.n(), p.positive("gamma", 1 / L));
+    p.offer({.name = "steps",
+             .values = std::vector(p.n(), real(steps.front() * L)),
+             .lower = 0,
+             .is_schedule = true,
+             .replaces = "gamma",
+             .is_used = false});
   }
   const Rational& gamma = steps.front();
   return tight(descend(smooth_convex(L), steps, Accuracy::gap),

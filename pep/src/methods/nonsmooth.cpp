@@ -54,10 +54,11 @@ Method proximal_point(Arguments& p) {
 Method fast_proximal_point(Arguments& p) {
   const Rational A0 = p.positive("A0");
   std::vector<Rational> gammas;
-  if (p.is_set("gammas")) gammas = p.schedule("gammas");
+  if (p.is_set("gammas")) gammas = p.positive_schedule("gammas");
   for (int t = static_cast<int>(gammas.size()); t < p.n(); ++t) {
     gammas.emplace_back(10 * (t + 1), 11);
   }
+  p.offer({.name = "gammas", .values = to_doubles(gammas), .lower = 0, .is_schedule = true});
 
   const Minimization problem(convex());
   problem.model.initial_condition(problem.gap(problem.x0) + A0 / 2 * problem.distance(problem.x0) <=

@@ -22,6 +22,10 @@ RelativePair with_set(const Model& model, const RelativePair& pair, bool constra
   return {pair.f + set, pair.h + set};
 }
 
+NumericParameter positive_number(const std::string& name, const Rational& value) {
+  return {.name = name, .values = {value.to_double()}, .lower = 0};
+}
+
 // The weights 1/t_k. Rounding these rather than t_k keeps the denominators of the iterates powers
 // of two.
 std::vector<Rational> iga_weights(const IgaSettings& settings) {
@@ -83,6 +87,7 @@ Method nolips(const NoLipsSettings& settings) {
 
   Method method{.model = model, .N = N};
   method.parameters = {{"L", settings.L.to_string()}, {"step", step.to_string()}};
+  method.numeric_parameters = {positive_number("L", settings.L), positive_number("step", step)};
   if (step * settings.L <= 1 && (by_value || N >= 2)) {
     method.theory = by_value ? (1 / (step * N)).to_double() : 2.0 / (N * (N - 1));
     method.tight = by_value || !settings.orthogonal;
@@ -124,6 +129,13 @@ Method iga(const IgaSettings& settings) {
 
   Method method{.model = model, .N = N};
   method.parameters = {{"L", L.to_string()}, {"step", step.to_string()}};
+  std::vector<NumericParameter>& numeric = method.numeric_parameters;
+  numeric.push_back(positive_number("L", L));
+  if (!relative) numeric.push_back(positive_number("sigma", settings.sigma));
+  numeric.push_back(positive_number("step", step));
+  if (settings.t.empty()) numeric.push_back({"t0", {settings.t0.to_double()}, 1});
+  numeric.push_back({.name = "t", .lower = 1, .is_schedule = true, .replaces = "t0"});
+  for (const Rational& weight : weights) numeric.back().values.push_back((1 / weight).to_double());
   if (!relative) {
     method.parameters.emplace_back("sigma", settings.sigma.to_string());
     if (step == usual_step && settings.t.empty() && settings.t0 == 1) {

@@ -19,10 +19,15 @@ struct Field;
 /// One result, such as {{"N", 3}, {"status", "optimal"}, {"value", 0.25}}.
 using Record = std::vector<Field>;
 
+/// A record within a record.
+struct Object {
+  Record fields;
+};
+
 /// A JSON value. An empty optional, NaN and infinity are null.
 struct Value {
   std::variant<std::monostate, bool, std::int64_t, double, std::string, std::vector<double>,
-               std::vector<Record>>
+               std::vector<Record>, Object>
       data;
 
   // Constructors are defined where Field is complete.
@@ -36,6 +41,7 @@ struct Value {
   Value(std::string text);
   Value(std::vector<double> numbers);
   Value(std::vector<Record> records);
+  Value(Object object);
   template <class T>
   Value(const std::optional<T>& value);
 };
@@ -60,8 +66,9 @@ struct Column {
 };
 
 /// Prints records on stdout, and flushes each. JSON shows every field. CSV shows the fields of the
-/// first record, an array of numbers as key_1, key_2, ... and no array of records. The table shows
-/// its columns, with "-" for a null or missing field. Throws if stdout cannot be written.
+/// first record, an array of numbers as key_1, key_2, ..., an object's arrays as one cell each, and
+/// no array of records. The table shows its columns, with "-" for a null or missing field. Throws
+/// if stdout cannot be written.
 class Printer {
  public:
   Printer(Format format, std::vector<Column> columns);

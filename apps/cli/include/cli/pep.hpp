@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "cli/command.hpp"
@@ -12,6 +13,18 @@
 #include "tightbound/pep/methods.hpp"
 
 namespace tightbound::cli {
+
+/// What --optimize and its flags ask for.
+struct DesignRequest {
+  /// A bound on the parameter of that name, or on all if the name is empty.
+  using Bounds = std::vector<std::pair<std::string, double>>;
+
+  std::vector<std::string> keys;
+  Bounds lower;
+  Bounds upper;
+  int starts = 0;
+  int seed = -1;  ///< negative unless it is given
+};
 
 /// What the flags of every PEP program ask for. An empty path is a file that is not wanted.
 struct PepRequest {
@@ -24,6 +37,8 @@ struct PepRequest {
   std::string worst_case;
   std::string plot;
   std::string export_sdpa;
+  DesignRequest design;
+  bool derivatives = false;
 };
 
 /// Adds -N, which starts a program's own flags.
@@ -37,12 +52,30 @@ template <class Target>
   return [&target](const std::string& text) { target = pep::Rational::parse(text); };
 }
 
-/// A method for each N. Both functions may be called on several threads at once.
+/// A value for one of a method's numeric parameters, in place of what the flags gave for it and for
+/// the parameter that it replaces. Of two for one parameter, the later holds.
+struct Change {
+  std::string key;
+  std::string text;
+  std::string replaces;
+};
+
+/// A short decimal if it is one, and else a fraction.
+[[nodiscard]] std::string exact_text(const pep::Rational& value);
+/// " --flag value", or nothing if it is the default.
+[[nodiscard]] std::string flag_text(const std::string& flag,
+                                    const std::optional<pep::Rational>& value,
+                                    const std::optional<pep::Rational>& default_value = {});
+
+/// A method for each N. The functions may be called on several threads at once.
 struct PepFamily {
   std::string title;
-  std::function<pep::Method(std::optional<int> N)> build;
+  std::function<pep::Method(std::optional<int> N, const std::vector<Change>&)> build;
+  /// The command line that solves that method.
+  std::function<std::string(int N, const std::vector<Change>&)> command;
   /// If set, runs the method on a worst-case instance, and returns what it attains there.
-  std::function<std::optional<double>(const pep::Instance&, int N)> replay{};
+  std::function<std::optional<double>(const pep::Instance&, int N, const std::vector<Change>&)>
+      replay{};
 };
 
 /// Solves for each N, prints the rows in order, writes the files, and returns the exit code.

@@ -7,6 +7,7 @@
 #include <filesystem>
 
 #include "cli/solving.hpp"
+#include "design.hpp"
 #include "tightbound/pep/certificate.hpp"
 #include "tightbound/pep/plot.hpp"
 #include "tightbound/pep/proof.hpp"
@@ -26,13 +27,15 @@ class Job {
         share_(share),
         progress_(verbosity),
         method_{.N = N.value_or(1)},
-        stop_(prepare(solver_, verbosity, [&] { method_ = family.build(N); })),
+        stop_(prepare(solver_, verbosity, [&] { method_ = family.build(N, {}); })),
         file_number_(N.value_or(method_.N)) {}
 
   JobReport run() {
     if (stop_) {
       result_.status = *stop_;
       result_.reason = "stopped while the model was built";
+    } else if (!request_.design.keys.empty()) {
+      design();
     } else {
       if (!request_.export_sdpa.empty()) export_sdpa();
       result_ = pep::solve(method_.model, options());
@@ -42,15 +45,31 @@ class Job {
     if (!request_.certificate.empty()) add_certificate();
     if (!request_.worst_case.empty() || plots_instance()) add_instance();
     add("error", result_.error);
-    add("reason", result_.reason.empty() ? Value() : result_.reason);
+    add("reason", reason().empty() ? Value() : reason());
+    if (designed_) add_design();
+    if (request_.derivatives) add_derivatives();
     return std::move(report_);
   }
 
  private:
   using Clock = std::chrono::steady_clock;
 
-  [[nodiscard]] bool plots_instance() const {
+  [[nodiscard]] bool plots_own() const {
     return !request_.plot.empty() && request_.sizes.size() <= 1;
+  }
+  [[nodiscard]] bool plots_instance() const { return plots_own() && request_.design.keys.empty(); }
+  [[nodiscard]] std::vector<Change> changes() const {
+    return designed_ ? designed_->changes : std::vector<Change>();
+  }
+  /// A search that was cut short is inconclusive, though its method has been solved.
+  [[nodiscard]] std::optional<Status> search_stop() const {
+    return designed_ ? designed_->design.stopped : std::nullopt;
+  }
+  [[nodiscard]] Status status() const { return search_stop().value_or(result_.status); }
+  [[nodiscard]] std::string reason() const {
+    if (!search_stop() || !result_.reason.empty()) return result_.reason;
+    return fmt::format("{} the search, and this is the best method so far; give it more time",
+                       search_stop() == Status::limit ? "a limit ended" : "Ctrl-C ended");
   }
   [[nodiscard]] std::string path(const std::string& given) const {
     return path_for(request_, given, file_number_);
@@ -75,6 +94,26 @@ class Job {
         .poll = [this](std::string_view phase) { return progress_.poll(phase) && keep_going_(); }};
   }
 
+  void design() {
+    designed_ = design_method(request_.design, family_, method_, options(), progress_);
+    method_ = designed_->method;
+    result_ = designed_->design.result;
+    if (!request_.export_sdpa.empty()) export_sdpa();
+  }
+
+  void add_design() {
+    report_design(*designed_, family_, report_);
+    if (plots_own()) {
+      const std::string title = fmt::format("The design of {}, N = {}", family_.title, method_.N);
+      write_file(request_.plot, plot_design(*designed_, title));
+    }
+  }
+
+  void add_derivatives() {
+    report_derivatives(family_, method_, changes(), status() == Status::optimal, options(),
+                       report_);
+  }
+
   void export_sdpa() const {
     const sdp::Problem problem = pep::to_sdp(method_.model, options());
     write_file(path(request_.export_sdpa),
@@ -86,13 +125,15 @@ class Job {
     report_.theory = method_.theory;
     report_.tight = method_.tight;
     if (result_.value && result_.error) {
-      report_.digits = right_digits(*result_.value, *result_.error);
+      report_.digits = search_stop() && std::isinf(*result_.error)
+                           ? fmt::format("<= {:#.5g}", *result_.value)
+                           : right_digits(*result_.value, *result_.error);
       const bool is_nonzero = *result_.error < std::abs(*result_.value);
       if (result_.status == Status::optimal && is_nonzero) report_.optimal_value = result_.value;
     }
 
     add("N", method_.N);
-    add("status", sdp::to_string(result_.status));
+    add("status", sdp::to_string(status()));
     add("value", result_.value);
     add("primal_value", result_.primal_value);
     add("max_violation", result_.max_violation);
@@ -109,7 +150,7 @@ class Job {
       report_.notes.emplace_back(
           "some conditions of this model are only necessary, so the true worst case may be lower");
     }
-    if (!sdp::is_conclusive(result_.status)) report_.failures.push_back(result_.reason);
+    if (!sdp::is_conclusive(status())) report_.failures.push_back(reason());
   }
 
   void add_proof() {
@@ -155,7 +196,8 @@ class Job {
     add("dimension", instance ? Value(instance->dimension) : Value());
     if (family_.replay) {
       const bool replays = instance && instance->dimension == 1;
-      add("replayed_value", replays ? family_.replay(*instance, method_.N) : std::nullopt);
+      add("replayed_value",
+          replays ? family_.replay(*instance, method_.N, changes()) : std::nullopt);
     }
     if (!instance) {
       report_.failures.push_back("no worst-case instance: " + failure);
@@ -181,6 +223,7 @@ class Job {
   pep::Method method_;
   std::optional<Status> stop_;  ///< set if the model was not built
   int file_number_;
+  std::optional<DesignedMethod> designed_;
   pep::Result result_;
   JobReport report_;
 };

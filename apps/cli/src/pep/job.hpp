@@ -26,6 +26,7 @@ struct JobReport {
   std::optional<double> optimal_value;  ///< none if it cannot be told from zero
   std::optional<double> theory;
   bool tight = false;
+  std::string details;  ///< for people, under the row
   std::string proof;
   std::vector<std::string> notes;     ///< silenced by -q
   std::vector<std::string> failures;  ///< why the exit code is 1

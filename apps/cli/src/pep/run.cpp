@@ -8,6 +8,7 @@
 
 #include "cli/pep.hpp"
 #include "cli/solving.hpp"
+#include "design.hpp"
 #include "schedule.hpp"
 #include "tightbound/pep/plot.hpp"
 
@@ -43,7 +44,13 @@ std::vector<Column> columns(const PepRequest& request, const PepFamily& family) 
                               {"distance", 8, "{:.1e}", "rel.error"},
                               {"max_violation", 8, "{:.1e}", "violation"},
                               {"seconds", 7, "{:.2f}"}};
-  if (!request.worst_case.empty() || (!request.plot.empty() && request.sizes.size() <= 1)) {
+  const bool designs = !request.design.keys.empty();
+  if (designs) {  // a closed form is seldom of the method found
+    columns.erase(columns.begin() + 3, columns.begin() + 5);
+    columns.insert(columns.begin() + 3, {"start_value", 15, "{:#.7g}", "start"});
+  }
+  if (!request.worst_case.empty() ||
+      (!request.plot.empty() && request.sizes.size() <= 1 && !designs)) {
     columns.push_back({"dimension", 3});
     if (family.replay) columns.push_back({"replayed_value", 10, "{:#.6g}", "replayed"});
   }
@@ -94,9 +101,10 @@ int run_peps(const Command& command, const PepRequest& request, const PepFamily&
   const Format format = command.format();
   const std::vector<int>& sizes = request.sizes;
   check_outputs(request, format);
+  check_design_flags(request.design);
   // A setting that fails only for a large N is refused before the first row.
   if (sdp::Options options = request.solver; sizes.size() > 1) {
-    prepare(options, command.verbosity(), [&] { family.build(std::ranges::max(sizes)); });
+    prepare(options, command.verbosity(), [&] { family.build(std::ranges::max(sizes), {}); });
   }
 
   Printer printer(format, columns(request, family));
@@ -109,6 +117,7 @@ int run_peps(const Command& command, const PepRequest& request, const PepFamily&
   };
   const auto deliver = [&](const JobReport& report) {
     printer.print(format == Format::table ? for_table(report) : report.record);
+    if (format == Format::table && !report.details.empty()) print(report.details);
     if (format == Format::table && !report.proof.empty()) {
       print("\n" + report.proof + (rates.N.size() + 1 < sizes.size() ? "\n" : ""));
       printer.restart_table();

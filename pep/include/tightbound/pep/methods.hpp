@@ -4,6 +4,7 @@
 // throws std::invalid_argument, with a message that names it.
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -16,6 +17,21 @@ namespace tightbound::pep {
 
 /// The largest N that a ready-made model takes.
 inline constexpr int max_iterations = 2000;
+
+/// A parameter that can vary continuously, for derivatives and design.
+struct NumericParameter {
+  std::string name;
+  std::vector<double> values;
+  /// Its range, as far as that does not depend on other parameters. An end may be excluded.
+  double lower = -std::numeric_limits<double>::infinity();
+  double upper = std::numeric_limits<double>::infinity();
+  /// Whether it has one entry for each of the N steps.
+  bool is_schedule = false;
+  /// The parameter that must be left out if this one is given; mostly empty.
+  std::string replaces{};
+  /// False if the model is stated without it, and `values` only state the same model.
+  bool is_used = true;
+};
 
 /// The model of one method at given parameters.
 struct Method {
@@ -31,6 +47,7 @@ struct Method {
   std::vector<std::pair<std::string, std::string>> parameters{};
   /// What the user should be told, such as that N was rounded. Mostly empty.
   std::string note{};
+  std::vector<NumericParameter> numeric_parameters{};
 };
 
 /// NoLips on a convex f that is L-smooth relative to h, from D_h(x*, x0) <= 1.
