@@ -176,6 +176,17 @@ def test_a_result_is_whole_again(again):
         other.evaluate(model.point())
 
 
+@COPIES
+def test_copies_that_went_separate_ways_are_each_read_in_their_own_points(again):
+    model, f, xs, x = descent(2)
+    g = f.gradient(x)
+    other, ys, y = again((model, xs, x))
+    mine, theirs = x - xs + g, 3 * y - 3 * ys
+    result = again(tb.solve(model))
+    assert result.evaluate(theirs) == approx(3 * result.evaluate(mine - g))
+    assert tb.solve(other).value == approx(result.value)
+
+
 def test_a_pickle_of_a_result_grows_as_its_model_does():
     small, large = (len(pickle.dumps(tb.solve(descent(N)[0]))) for N in (10, 40))
     assert large < 4 * small

@@ -34,17 +34,22 @@ bool agree_on(std::size_t count, const std::vector<Item>& a, const std::vector<I
          std::equal(a.begin(), a.begin() + count, b.begin(), same);
 }
 
+/// Copies of a model share its nodes up to its last leaf. Later ones are combinations of those, and
+/// each copy may have made its own.
+int shared_nodes(const Statement& solved) {
+  return solved.source.leaves == 0 ? 1 : solved.leaves[solved.source.leaves - 1].node + 1;
+}
+
 /// Whether a model began with the points, values and functions of the one that was solved.
 bool is_copy_of(const Statement& model, const Statement& solved) {
   const detail::Source& own = solved.source;
-  const int nodes = own.leaves == 0 ? 0 : solved.leaves[own.leaves - 1].node + 1;
   const auto same_term = [](const auto& a, const auto& b) {
     return a.index == b.index && a.weight == b.weight;
   };
   const auto same_parameter = [](const auto& a, const auto& b) {
     return a.second.to_string() == b.second.to_string();
   };
-  return agree_on(nodes, model.nodes, solved.nodes,
+  return agree_on(shared_nodes(solved), model.nodes, solved.nodes,
                   [&](const auto& a, const auto& b) {
                     return a.leaf == b.leaf && std::ranges::equal(a.terms, b.terms, same_term);
                   }) &&
@@ -71,6 +76,9 @@ Result rebound(Result result, const std::weak_ptr<detail::ModelData>& model) {
   const auto both = std::make_shared<Rebound>(Rebound{solution, *solution});
   auto statement = std::make_shared<Statement>(*solution->statement);
   statement->source.model = model;
+  [&](auto& source) {
+    if constexpr (requires { source.nodes; }) source.nodes = shared_nodes(*statement);
+  }(statement->source);
   both->copy.statement = std::move(statement);
   solution = {both, &both->copy};
   return result;
