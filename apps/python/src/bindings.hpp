@@ -24,6 +24,7 @@ void bind_results(nb::module_& module);
 void bind_instances(nb::module_& module);
 void bind_concrete(nb::module_& module);
 void bind_design(nb::module_& module);
+void bind_rates(nb::module_& module);
 void bind_reprs();
 void bind_pickling(nb::module_& module);
 

@@ -82,6 +82,7 @@ NB_MODULE(_core, module) {
   bind_concrete(module);
   bind_instances(module);
   bind_design(module);
+  bind_rates(module);
   bind_reprs();
   bind_pickling(module);
 }

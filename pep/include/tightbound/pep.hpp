@@ -18,6 +18,7 @@
 #include "tightbound/pep/partition.hpp"
 #include "tightbound/pep/plot.hpp"
 #include "tightbound/pep/proof.hpp"
+#include "tightbound/pep/rates.hpp"
 #include "tightbound/pep/rational.hpp"
 #include "tightbound/pep/solve.hpp"
 #include "tightbound/pep/steps.hpp"
