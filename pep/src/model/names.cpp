@@ -65,6 +65,7 @@ class IterateNamer {
     for (int k = 0; k < std::ssize(statement.functions); ++k) {
       for (const SampleData& sample : statement.functions[k].samples) {
         sampled_by_.emplace(sample.point, k);
+        if (sample.point < sample.gradient) outputs_.insert(sample.gradient);
       }
     }
   }
@@ -73,7 +74,7 @@ class IterateNamer {
     for (int k = 0; k < std::ssize(statement_.nodes); ++k) {
       if (is_solution(statement_, k)) continue;
       Node& node = statement_.nodes[k];
-      const bool is_position = node.leaf >= 0 && statement_.leaves[node.leaf].is_position;
+      const bool is_position = is_free_point(k);
       origins_[k] = origin(k);
       const bool is_iterate = is_position || origins_[k] >= 0;
       if (node.names.empty() && (is_position || sampled_by_.contains(k))) {
@@ -88,6 +89,12 @@ class IterateNamer {
   }
 
  private:
+  // The gradient of a conjugate is a position too, but no iterate.
+  [[nodiscard]] bool is_free_point(int k) const {
+    const int leaf = statement_.nodes[k].leaf;
+    return leaf >= 0 && statement_.leaves[leaf].is_position && !outputs_.contains(k);
+  }
+
   // The named iterate that a node moves from, or -1. A new point that follows a gradient is the end
   // of an implicit step, and an operator's output is an iterate if the operator is applied to it.
   [[nodiscard]] int origin(int k) const {
@@ -95,7 +102,7 @@ class IterateNamer {
     if (node.leaf >= 0) {
       const Leaf& leaf = statement_.leaves[node.leaf];
       const bool is_fed_back = sampled_by_.contains(k) && sampled_by_.at(k) == leaf.function;
-      return (leaf.is_position ? has_stepped_ : is_fed_back) ? latest_ : -1;
+      return (is_free_point(k) ? has_stepped_ : is_fed_back) ? latest_ : -1;
     }
     int latest = -1;
     for (const Term& term : node.terms) latest = std::max(latest, origins_[term.index]);
@@ -126,6 +133,7 @@ class IterateNamer {
   NamePool& pool_;
   std::map<int, int> sampled_by_;  // the first function with a sample at each node
   std::vector<int> origins_;       // a named iterate is its own
+  std::unordered_set<int> outputs_;
   int latest_ = -1;
   bool has_stepped_ = false;
 };

@@ -8,6 +8,7 @@
 
 #include "exact/number.hpp"
 #include "model/names.hpp"
+#include "proof/subspace.hpp"
 
 namespace tightbound::pep::proofs {
 namespace {
@@ -144,6 +145,22 @@ class ClaimWriter {
     }
   }
 
+  // For h = f + d, the model knows h'(x0) - f'(x0) only as d'(x0). A step on h is written in h.
+  [[nodiscard]] Combination through_sum(int sum, int sample, const Combination& terms) const {
+    if (terms.size() != 1 || glossary_.name(sum).empty() ||
+        model_.functions[sum].summands.empty()) {
+      return terms;
+    }
+    for (int s = sample - 1; s >= 0 && symbols_[terms[0].index].function != sum; --s) {
+      const Combination& whole = glossary_.sample(sum, s).gradient;
+      const Combination& parts = symbols_[whole[0].index].parts;
+      if (const Number weight = coefficient(parts, terms[0].index); weight != 0) {
+        return merged(terms[0].weight / weight * (whole - parts) + terms);
+      }
+    }
+    return terms;
+  }
+
   template <class Filter>
   void offer_samples(const Filter& is_due) {
     for (int k = 0; k < std::ssize(model_.functions); ++k) {
@@ -157,7 +174,7 @@ class ClaimWriter {
         if (is_named_later || !glossary_.spelling(k).empty()) {
           offer(glossary_.vector(v), gradient);
         } else {
-          offer(gradient, glossary_.vector(v));
+          offer(gradient, through_sum(k, s, glossary_.vector(v)));
         }
         if (function.class_name.empty()) offer_definition(v);
       }

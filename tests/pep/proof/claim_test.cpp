@@ -44,6 +44,18 @@ Here
                                      Contains("min{D_h(x0, x1), D_h(x1, x2)} <="));
 }
 
+TEST_CASE("a step on a caller's own sum is written in that sum") {
+  const Model model;
+  const Function f = model.function(differentiable(convex()));
+  const Function h = (f + model.function(differentiable(convex()), "d")).named("h");
+  const Point star = f.minimizer();
+  const Point x0 = model.point();
+  model.initial_condition(bregman_divergence(h, star, x0) <= 1);
+  model.measure(f(bregman_gradient_step(h, h.gradient(x0), f.gradient(x0), 1).point) - f(star));
+  CHECK_THAT(claim(model), Contains("  h = f + d\n") && Contains("  D_h(x*, x0) <= 1\n") &&
+                               Contains("by\n  h'(x1) = h'(x0) - f'(x0)\nThen"));
+}
+
 TEST_CASE("what defines a step is listed with the steps, and a start with the hypotheses") {
   CHECK_THAT(claim(build_method("exact-line-search", 1).model),
              Contains("f(x0) - f(x*) <= 1\nDefine the method's steps by\n  <f'(x1), x1 - x0> = 0"));
