@@ -12,7 +12,6 @@ namespace {
 
 using checker::Combination;
 using checker::Document;
-using checker::Expression;
 
 // Cuts a document down to one copy, and numbers what is left from 0.
 class Restriction {
@@ -33,8 +32,8 @@ class Restriction {
     add_functions();
   }
 
-  [[nodiscard]] Expression operator()(const Expression& expression) const {
-    Expression result;
+  [[nodiscard]] checker::Expression operator()(const checker::Expression& expression) const {
+    checker::Expression result;
     for (const checker::Term& term : expression.scalars) {
       if (const int k = own(both_.scalars, term.index); k >= 0)
         result.scalars.push_back({k, term.weight});
@@ -51,8 +50,8 @@ class Restriction {
     for (checker::ProofTerm term : both.proof.terms) {
       if (term.hypothesis) {
         checker::Hypothesis hypothesis = both.statement.hypotheses[*term.hypothesis];
-        std::vector<Expression>& entries = hypothesis.constraint.entries;
-        for (Expression& entry : entries) entry = (*this)(entry);
+        std::vector<checker::Expression>& entries = hypothesis.constraint.entries;
+        for (checker::Expression& entry : entries) entry = (*this)(entry);
         if (std::ranges::all_of(entries, is_empty)) continue;
         term.hypothesis = static_cast<int>(result.statement.hypotheses.size());
         result.statement.hypotheses.push_back(std::move(hypothesis));
@@ -74,7 +73,9 @@ class Restriction {
   }
 
  private:
-  static bool is_empty(const Expression& e) { return e.scalars.empty() && e.products.empty(); }
+  static bool is_empty(const checker::Expression& e) {
+    return e.scalars.empty() && e.products.empty();
+  }
   static int half(const auto& items) { return static_cast<int>(items.size()) / 2; }
 
   // The first half of the scalars, functions and sums are those of the first copy.
@@ -126,7 +127,8 @@ Halves halves_of(const Lyapunov& lyapunov, const proofs::Dual& dual,
 
   Halves halves{Coefficients(lyapunov.monomials())};
   Document both = as_document(dual, argument);
-  Expression ties;  // V(after) - rate V(before) in the first copy, and -V(before) in the second
+  checker::Expression
+      ties;  // V(after) - rate V(before) in the first copy, and -V(before) in the second
   std::vector<checker::ProofTerm> others;
   for (checker::ProofTerm& term : both.proof.terms) {
     const checker::Hypothesis* row =
@@ -148,8 +150,8 @@ Halves halves_of(const Lyapunov& lyapunov, const proofs::Dual& dual,
 
   const Restriction second(dual.translation(), 1);
   halves.domination = second(both);
-  for (const Expression& measure : both.statement.measures) {
-    Expression gap = second(measure + ties);
+  for (const checker::Expression& measure : both.statement.measures) {
+    checker::Expression gap = second(measure + ties);
     gap.scalars = proofs::merged(gap.scalars);
     halves.domination.statement.measures.push_back(std::move(gap));
   }
@@ -159,7 +161,8 @@ Halves halves_of(const Lyapunov& lyapunov, const proofs::Dual& dual,
 
 Document multiple_of(Document document, const Rational& factor) {
   const checker::Number scale = proofs::to_number(factor);
-  for (Expression& measure : document.statement.measures) measure = scale * std::move(measure);
+  for (checker::Expression& measure : document.statement.measures)
+    measure = scale * std::move(measure);
   for (checker::ProofTerm& term : document.proof.terms) {
     for (checker::Number& weight : term.weights) weight *= scale;
   }
