@@ -5,8 +5,9 @@
 #include <stdexcept>
 #include <utility>
 
+#include "engine/chain/chain.hpp"
 #include "engine/describe.hpp"
-#include "engine/realization.hpp"
+#include "engine/solve/gram_realization.hpp"
 #include "engine/solve/rounds.hpp"
 #include "model/freeze.hpp"
 #include "model/model_data.hpp"
@@ -14,6 +15,10 @@
 namespace tightbound::pep {
 namespace detail {
 namespace {
+
+/// A chain has a scale for each step, and may resolve what a single block could not. It then gets
+/// this much more than that block cost: a second or so.
+constexpr double second_opinion_cost = 1e7;
 
 void require_measure(const Statement& statement) {
   if (statement.measures.empty()) {
@@ -65,24 +70,56 @@ Constraints constraints_of(const Statement& statement, Options& options) {
   return {statement, asking};
 }
 
-Evidence gather_evidence(Solution& solution, const EngineOptions& options, Runtime& runtime) {
-  require_measure(*solution.statement);
-  runtime.require(engine_bytes(*solution.statement));
-  auto constraints =
-      std::make_shared<Constraints>(constraints_of(*solution.statement, solution.options));
-  solution.constraints = constraints->size();
-  solution.frame = std::make_shared<Frame>(reduce(*constraints, options, runtime.max_bytes() / 2));
-  solution.reduced = constraints;
-  solution.reduction = solution.frame->reduction;
-
-  SdpCalls calls(options.user, runtime);
-  Rounds rounds(*constraints, *solution.frame, options, calls);
-  Evidence evidence = rounds.run();
-  solution.rounds = calls.rounds();
-  solution.iterations = calls.iterations();
+// Adds what a single block shows.
+void solve_as_block(Solution& solution, Constraints& constraints, const EngineOptions& options,
+                    SdpCalls& calls, Evidence& evidence) {
+  calls.runtime().require(engine_bytes(*solution.statement));
+  const auto frame =
+      std::make_shared<Frame>(reduce(constraints, options, calls.runtime().max_bytes() / 2));
+  solution.frame = frame;
+  solution.reduction = frame->reduction;
+  Rounds rounds(constraints, *frame, options, calls);
+  Evidence found = rounds.run();
   // Rows that became substitutions count as used.
   solution.constraints_used = solution.constraints - rounds.rows_left_out();
-  return evidence;
+  if (evidence.bound) found.add(std::move(*evidence.bound));
+  evidence = std::move(found);
+}
+
+void gather_evidence(Solution& solution, const EngineOptions& options, SdpCalls& calls,
+                     Evidence& evidence) {
+  require_measure(*solution.statement);
+  const auto constraints =
+      std::make_shared<Constraints>(constraints_of(*solution.statement, solution.options));
+  solution.constraints = constraints->size();
+  solution.reduced = constraints;
+  const double tolerance = options.user.tolerance;
+  const auto is_open = [&] {
+    const Verdict verdict = judge(evidence, tolerance, {});
+    return !calls.runtime().stop() &&
+           (!sdp::is_conclusive(verdict.status) || verdict.is_near_zero());
+  };
+  const bool may_chain = options.shape != Shape::single_block && !options.user.all_constraints &&
+                         !options.keep_whole_gram && options.gram_objective.empty() &&
+                         options.start_rows.empty();
+  Chain chain(*constraints, calls, tolerance);
+  const auto try_chain = [&](double extra_cost) {
+    if (!may_chain || chain.has_run()) return;
+    chain.run(evidence, extra_cost);
+    const std::optional<Witness>& witness = evidence.instance ? evidence.instance : evidence.latest;
+    if (!chain.has_run() || (solution.frame && !(witness && witness->realization))) return;
+    solution.reduction = chain.reduction();
+    solution.constraints_used = chain.rows_used();
+  };
+  try {
+    if (options.shape == Shape::chain) return try_chain(std::numeric_limits<double>::infinity());
+    try_chain(0);
+    if (is_open()) solve_as_block(solution, *constraints, options, calls, evidence);
+    if (is_open()) try_chain(second_opinion_cost);
+  } catch (const sdp::TooLarge&) {
+    if (!evidence.bound) throw;
+    calls.runtime().end(Status::limit);
+  }
 }
 
 // Keeps the two sides that the verdict rests on.
@@ -100,9 +137,13 @@ void keep_sides(Evidence& evidence, Solution& solution) {
   if (!witness || solution.status == Status::infeasible) return;
   if (solution.status != Status::unbounded) solution.attained = witness->value;
   solution.max_violation = witness->max_violation;
-  solution.realization = std::make_shared<const Realization>(*solution.statement, *solution.frame,
-                                                             witness->assignment);
-  solution.gram = std::move(solution.realization->leaf_gram().entries());
+  solution.realization = witness->realization;
+  solution.is_chain = witness->realization != nullptr;
+  if (!solution.is_chain) {
+    solution.realization = std::make_shared<const GramRealization>(
+        *solution.statement, *solution.frame, witness->assignment);
+    solution.gram = std::move(solution.realization->leaf_gram().entries());
+  }
   solution.unknowns = std::move(witness->assignment.unknowns);
 }
 
@@ -117,12 +158,15 @@ Solution solve_within_limits(const Read& read, const EngineOptions& options) {
   solution.options.callback = nullptr;
   solution.options.poll = nullptr;
   Evidence evidence;
+  SdpCalls calls(options.user, runtime);
   try {
     solution.statement = read();
-    evidence = gather_evidence(solution, options, runtime);
+    gather_evidence(solution, options, calls, evidence);
   } catch (const sdp::detail::Stopped&) {
     solution.options.disable_if = nullptr;
   }
+  solution.rounds = calls.rounds();
+  solution.iterations = calls.iterations();
   Verdict verdict = judge(evidence, options.user.tolerance, runtime.stop());
   solution.status = verdict.status;
   solution.bound = verdict.value;
@@ -138,6 +182,12 @@ Solution solve_within_limits(const Read& read, const EngineOptions& options) {
 
 Solution solve_statement(std::shared_ptr<const Statement> statement, const EngineOptions& options) {
   return solve_within_limits([&] { return std::move(statement); }, options);
+}
+
+Reduction block_reduction(const Solution& solution) {
+  if (solution.frame) return solution.frame->reduction;
+  Constraints constraints = *solution.reduced;
+  return reduce(constraints, {}, std::numeric_limits<double>::infinity()).reduction;
 }
 
 }  // namespace detail

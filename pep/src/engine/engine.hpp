@@ -39,6 +39,9 @@ struct Reduction {
   std::vector<int> block_leaves;     // those in the PSD block; the other products are free
 };
 
+/// How the Gram matrix is held.
+enum class Shape : std::uint8_t { cheapest, single_block, chain };
+
 struct EngineOptions {
   Options user;
   /// Keeps every unpinned leaf in the PSD block, so that the Gram matrix is attained.
@@ -48,6 +51,8 @@ struct EngineOptions {
   std::vector<double> gram_objective;
   /// If not empty, the working set starts from these rows, beside those that it always holds.
   std::vector<RowId> start_rows;
+  /// The three above, and `all_constraints`, need a single block.
+  Shape shape = Shape::cheapest;
 };
 
 class Constraints;
@@ -63,10 +68,12 @@ struct Solution {
   /// `disabled`.
   Options options;
   /// The rows and coordinates that were solved, for a Relaxation with other rows or another aim.
-  /// They are null if the job was stopped before it had them.
+  /// They are null if the job was stopped before it had them; a chain has no frame.
   std::shared_ptr<const Constraints> reduced;
   std::shared_ptr<const Frame> frame;
   Reduction reduction;
+  bool is_chain =
+      false;  // whether the instance is a chain's, which has pins and no other reduction
   Status status = Status::inaccurate;
   std::optional<double> bound;
   std::optional<double> error;  // of the bound, as in Result
@@ -79,7 +86,8 @@ struct Solution {
   std::size_t constraints_used = 0;
 
   /// Leaves x leaves. It is PSD on the block's basis; of the rest it holds the products that
-  /// constraints use, and arbitrary numbers elsewhere. Empty if the solve ended without a point.
+  /// constraints use, and arbitrary numbers elsewhere. Empty if the solve ended without a point,
+  /// and for a chain: leaf_gram() serves both.
   std::vector<double> gram;
   std::vector<double> unknowns;
   std::shared_ptr<const Realization> realization;  // what Result::evaluate reads
@@ -96,6 +104,11 @@ struct Solution {
 /// A vector for each leaf, all of one length, whose products are the Gram matrix's wherever
 /// constraints use them. Where the supremum is not attained some are long, and the error is 1e-7.
 [[nodiscard]] const std::vector<std::vector<double>>& leaf_vectors(const Solution& solution);
+
+/// That of a single block, also where a chain was solved. It then takes O(N^2) time and memory.
+[[nodiscard]] Reduction block_reduction(const Solution& solution);
+
+[[nodiscard]] std::vector<double> leaf_gram(const Solution& solution);
 
 [[nodiscard]] const Solution& solution_of(const Result& result);
 

@@ -1,50 +1,41 @@
 #pragma once
 
-#include <mutex>
 #include <vector>
 
-#include "engine/solve/assembler.hpp"
+#include "engine/congruence.hpp"
+#include "tightbound/sdp/problem.hpp"
 
 namespace tightbound::pep::detail {
 
-/// A solution as products of coordinates, and as real vectors once those are asked for.
+/// The vectors of a solution. Whole ones are formed only when they are asked for.
 class Realization {
  public:
-  Realization(const Statement& statement, const Frame& frame, const Assignment& assignment);
-
-  /// The Gram matrix of the leaves, in which the free coordinates have no norm.
-  [[nodiscard]] Square leaf_gram() const;
-  [[nodiscard]] const std::vector<std::vector<double>>& leaf_vectors() const;
-
-  /// A combination of leaves, by their weights.
+  /// A combination of nodes: of leaves, and of those that it holds.
   using Weights = std::vector<sdp::Entry>;
   struct Product {
     Weights left;
     Weights right;
     double weight;
   };
-  [[nodiscard]] double evaluate(const std::vector<Product>& products) const;
 
- private:
-  using Vectors = std::vector<std::vector<double>>;
+  Realization() = default;
+  Realization(const Realization&) = delete;
+  Realization& operator=(const Realization&) = delete;
+  virtual ~Realization() = default;
 
-  void realize() const;
-  void place_block(Vectors& vectors) const;
-  void place_free(Vectors& vectors) const;
-  [[nodiscard]] Weights in_coordinates(const Weights& leaves) const;
-
-  Basis leaves_;
-  std::vector<int> block_;
-  std::vector<int> free_;
-  std::vector<double> typical_squares_;  // of the block's coordinates
-  Square gram_;
-  /// Where the block has a basis of its own: each coordinate in it, and its Gram matrix.
-  std::shared_ptr<const BlockBasis> basis_;
-  Square block_gram_;
-
-  mutable std::once_flag is_realized_;
-  mutable Vectors leaf_vectors_;
-  mutable std::vector<double> squared_norms_;  // of the coordinates
+  /// Whether it knows this node better than as a sum of its terms.
+  [[nodiscard]] virtual bool holds(int node) const = 0;
+  [[nodiscard]] virtual double evaluate(const std::vector<Product>& products) const = 0;
+  [[nodiscard]] virtual std::vector<double> vector_of(const Weights& nodes) const = 0;
+  /// The Gram matrix of the leaves, in which the free coordinates have no norm.
+  [[nodiscard]] virtual Square leaf_gram() const = 0;
+  [[nodiscard]] virtual const std::vector<std::vector<double>>& leaf_vectors() const = 0;
 };
+
+/// Pushes a node's weight down to leaves and to nodes that are held, in time proportional to what
+/// it is built from. Nodes from `first_foreign` on are not those of the solved model.
+[[nodiscard]] Realization::Weights held_weights(
+    const Realization& realization, const std::vector<Node>& nodes, int node,
+    int first_foreign = std::numeric_limits<int>::max());
 
 }  // namespace tightbound::pep::detail

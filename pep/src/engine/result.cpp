@@ -1,7 +1,6 @@
 // Reading points, scalars and multipliers back from a result.
 
 #include <algorithm>
-#include <map>
 #include <set>
 #include <stdexcept>
 
@@ -43,24 +42,10 @@ void require_same_model(const Solution& solution, const std::shared_ptr<ModelDat
       "a point, gradient or value that was made after the solve has no place in its result");
 }
 
-// Pushes a node's weight down to the leaves, in time proportional to what it is built from.
-Realization::Weights leaf_weights(const Solution& solution, const Statement& live, int node) {
-  Realization::Weights weights;
-  std::map<int, Tally, std::greater<>> pending;
-  pending[node].add(Number::one());
-  for (const auto& [index, weight] : pending) {
-    if (weight.sum.exact.is_zero()) {
-      continue;
-    }
-    for (const Term& term : live.nodes[index].terms) {
-      pending[term.index].add(weight.sum * Number::of(term.weight));
-    }
-    if (const int leaf = live.nodes[index].leaf; leaf >= solution.statement->source.leaves) {
-      throw_newer_than_solve();
-    } else if (leaf >= 0) {
-      weights.push_back({leaf, weight.sum.value});
-    }
-  }
+Realization::Weights weights_of(const Solution& solution, const Statement& live, int node) {
+  const int known = solution.statement->source.nodes;
+  Realization::Weights weights = held_weights(*solution.realization, live.nodes, node, known);
+  if (!weights.empty() && weights.front().index >= known) throw_newer_than_solve();
   return weights;
 }
 
@@ -103,6 +88,11 @@ const std::vector<std::vector<double>>& leaf_vectors(const Solution& solution) {
   return realization_of(solution).leaf_vectors();
 }
 
+std::vector<double> leaf_gram(const Solution& solution) {
+  if (!solution.gram.empty()) return solution.gram;
+  return std::move(realization_of(solution).leaf_gram().entries());
+}
+
 }  // namespace detail
 
 double Result::evaluate(const Scalar& scalar) const {
@@ -122,8 +112,8 @@ double Result::evaluate(const Scalar& scalar) const {
   std::vector<detail::Realization::Product> products;
   products.reserve(expression.products.size());
   for (const detail::InnerProduct& product : expression.products) {
-    products.push_back({detail::leaf_weights(solution, data->draft.statement, product.left),
-                        detail::leaf_weights(solution, data->draft.statement, product.right),
+    products.push_back({detail::weights_of(solution, data->draft.statement, product.left),
+                        detail::weights_of(solution, data->draft.statement, product.right),
                         product.weight.to_double()});
   }
   return sum + realization.evaluate(products);
@@ -131,20 +121,13 @@ double Result::evaluate(const Scalar& scalar) const {
 
 std::vector<double> Result::evaluate(const Point& point) const {
   const detail::Solution& solution = detail::solution_of(*this);
-  const std::vector<std::vector<double>>& leaves = detail::leaf_vectors(solution);
+  const detail::Realization& realization = detail::realization_of(solution);
   const auto& data = Access::data(point);
   detail::require_same_model(solution, data);
-  std::vector<double> sum(leaves.empty() ? 1 : leaves.front().size());
-  if (data) {
-    const std::scoped_lock lock(data->mutex);
-    for (const auto& [leaf, weight] :
-         detail::leaf_weights(solution, data->draft.statement, Access::node(data, point))) {
-      for (std::size_t k = 0; k < sum.size(); ++k) {
-        sum[k] += weight * leaves[leaf][k];
-      }
-    }
-  }
-  return sum;
+  if (!data) return realization.vector_of({});
+  const std::scoped_lock lock(data->mutex);
+  return realization.vector_of(
+      detail::weights_of(solution, data->draft.statement, Access::node(data, point)));
 }
 
 double Result::multiplier(const std::string& name) const {

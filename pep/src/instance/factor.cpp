@@ -80,7 +80,7 @@ Candidate leading_factor(const Solution& solution, double floor, const Column& u
   const Statement& statement = *solution.statement;
   const Reduction& reduction = solution.reduction;
   const auto size = static_cast<int>(statement.leaves.size());
-  Matrix gram = Eigen::Map<const Matrix>(solution.gram.data(), size, size);
+  Matrix gram = Eigen::Map<const Matrix>(leaf_gram(solution).data(), size, size);
   for (const Pin& shift : reduction.shifts) {
     for (const auto& [leaf, weight] : shift.direction) {
       if (leaf == shift.leaf) continue;

@@ -75,9 +75,9 @@ Statement freeze(const Model& model) {
   Hooks& hooks = Access::hooks(model);
   const Checkpoint checkpoint(*data, hooks);
   const Statement& draft = data->draft.statement;
-  const Source source{data, static_cast<int>(draft.leaves.size()),
-                      static_cast<int>(draft.unknowns.size()),
-                      static_cast<int>(draft.functions.size())};
+  const Source source{
+      data, static_cast<int>(draft.leaves.size()), static_cast<int>(draft.unknowns.size()),
+      static_cast<int>(draft.functions.size()), static_cast<int>(draft.nodes.size())};
   for (const auto& [function, members] : hooks.classes) {
     if (members.before_conditions) {
       members.before_conditions(Access::function(data, function));

@@ -132,13 +132,14 @@ struct Measure {
 
 class ModelData;
 
-/// The model that a statement was frozen from. Leaves, unknowns and functions up to these counts
+/// The model that a statement was frozen from. Its items up to these counts
 /// are the model's own; classes added the rest for one solve.
 struct Source {
   std::weak_ptr<ModelData> model;
   int leaves = 0;
   int unknowns = 0;
   int functions = 0;
+  int nodes = 0;
 };
 
 struct Statement {

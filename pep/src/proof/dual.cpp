@@ -31,10 +31,12 @@ bool has_margin(Matrix matrix, double margin) {
   return sdp::detail::Dense<double>::cholesky(matrix);
 }
 
-Dual::Dual(const detail::Solution& solution)
-    : translation_(*solution.statement, stated_substitutions(solution.reduction)),
+Dual::Dual(const detail::Solution& solution) : Dual(solution, detail::block_reduction(solution)) {}
+
+Dual::Dual(const detail::Solution& solution, const detail::Reduction& reduction)
+    : translation_(*solution.statement, stated_substitutions(reduction)),
       expansions_(expansions_of(statement().vectors)),
-      pinned_scalars_(solution.reduction.pinned_unknowns),
+      pinned_scalars_(reduction.pinned_unknowns),
       value_(solution.bound.value()),
       error_(solution.error.value()) {
   std::ranges::sort(pinned_scalars_);
@@ -53,7 +55,7 @@ Dual::Dual(const detail::Solution& solution)
     }
   }
   face_.uses.assign(rows_.size(), true);
-  add_reduction(solution.reduction, static_cast<int>(solution.statement->leaves.size()));
+  add_reduction(reduction, static_cast<int>(solution.statement->leaves.size()));
   list_forms();
   find_exact_units(*solution.statement);
   use_model_units();

@@ -100,6 +100,7 @@ class Dual {
   [[nodiscard]] std::vector<FormProduct> terms_of_slack(const Weights& weights) const;
 
  private:
+  Dual(const detail::Solution& solution, const detail::Reduction& reduction);
   void add_reduction(const detail::Reduction& reduction, int leaves);
   void add_rows(Inequality inequality, const std::vector<double>& weights);
   void add_row(Row row, double weight);

@@ -16,7 +16,7 @@
 namespace tightbound::pep {
 
 /// The largest N that a ready-made model takes.
-inline constexpr int max_iterations = 2000;
+inline constexpr int max_iterations = 100000;
 
 /// A parameter that can vary continuously, for derivatives and design.
 struct NumericParameter {

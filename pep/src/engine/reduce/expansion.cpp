@@ -15,7 +15,7 @@ Basis identity_basis(std::size_t leaves) {
 }
 
 Basis compose(const Basis& first, const Basis& second) {
-  Combiner combiner(first.size());
+  Combiner combiner(second.size());
   Basis result;
   for (const SparseVector& leaf : first) {
     poll_reduction();

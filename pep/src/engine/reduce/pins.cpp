@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <functional>
+#include <utility>
 
 #include "engine/reduce/stages.hpp"
 
@@ -19,8 +20,9 @@ using EquationSink = std::function<void(const SparseVector& terms)>;
 
 class InvarianceEquations {
  public:
-  InvarianceEquations(const Constraints& constraints, const Expansion& expansion)
-      : constraints_(constraints), nodes_(expansion.nodes) {}
+  /// With `on_nodes`, each node is its own coordinate, and its definition is an equation.
+  InvarianceEquations(const Constraints& constraints, const Expansion& expansion, bool on_nodes)
+      : constraints_(constraints), nodes_(expansion.nodes), on_nodes_(on_nodes) {}
 
   // A rule holds on all pairs if the motion is the same at each sample, and suits the rule.
   void of_rules(const EquationSink& sink) const {
@@ -41,6 +43,12 @@ class InvarianceEquations {
       append_terms(terms, -Number::one(), nodes_[step.minus]);
       sink(terms);
     }
+    for (int node = 1; on_nodes_ && node < std::ssize(nodes_); ++node) {
+      if (SparseVector terms = definition(node); !terms.empty()) {
+        terms.push_back({node, -Number::one()});
+        sink(terms);
+      }
+    }
     for (const Family& family : constraints_.families) {
       for (int slot = 0; slot < 4; ++slot) {
         sink(rule_derivative(family, slot));
@@ -54,8 +62,10 @@ class InvarianceEquations {
     for (const SparseVector& node : nodes_) {
       poll_reduction();
       Tally value;
-      for (const Coefficient& entry : node) {
-        value.add(entry.weight * Number::random((seed << 32U) + entry.index));
+      const SparseVector terms = on_nodes_ ? definition(std::ssize(instance)) : SparseVector();
+      for (const Coefficient& term : terms) value.add(term.weight * instance[term.index]);
+      for (std::size_t k = 0; terms.empty() && k < node.size(); ++k) {
+        value.add(node[k].weight * Number::random((seed << 32U) + node[k].index));
       }
       instance.push_back(value.sum);
     }
@@ -79,6 +89,14 @@ class InvarianceEquations {
   }
 
  private:
+  [[nodiscard]] SparseVector definition(int node) const {
+    SparseVector terms;
+    for (const Term& term : constraints_.statement.nodes[node].terms) {
+      terms.push_back({term.index, Number::of(term.weight)});
+    }
+    return terms;
+  }
+
   // The coefficient of <v, .> with the vector `slot` of x_i, g_i, x_j, g_j.
   [[nodiscard]] SparseVector rule_derivative(const Family& family, int slot) const {
     const SampleData& sample = constraints_.samples(family).front();
@@ -97,6 +115,7 @@ class InvarianceEquations {
 
   const Constraints& constraints_;
   const std::vector<SparseVector>& nodes_;
+  bool on_nodes_;
 };
 
 // Tests all the solutions of a null space on one equation at a time.
@@ -143,11 +162,9 @@ int anchor_value(const Statement& statement, const FunctionData& function) {
   return function.samples.empty() ? -1 : value_unknown(function.samples.front());
 }
 
-}  // namespace
-
-std::vector<Pin> find_pins(const Constraints& constraints, const Basis& basis,
-                           const Expansion& expansion, const std::vector<int>& ranks) {
-  const InvarianceEquations equations(constraints, expansion);
+// Each pin is named by its coordinate.
+std::vector<Pin> solve_invariances(const InvarianceEquations& equations, const Basis& basis,
+                                   const std::vector<int>& ranks, bool is_rounded) {
   Elimination space = null_space(ranks, elimination_tolerance);
   equations.of_rules([&](const SparseVector& terms) { space.add(terms); });
   std::uint64_t seed = 1;
@@ -161,7 +178,7 @@ std::vector<Pin> find_pins(const Constraints& constraints, const Basis& basis,
   equations.of_rules(test);
   equations.of_forms(seed, test);
 
-  std::vector<SparseVector> directions(basis.size());
+  std::vector<SparseVector> directions(ranks.size());
   const Basis motions = compose(basis, space.values());
   for (int leaf = 0; leaf < std::ssize(basis); ++leaf) {
     for (const Coefficient& entry : motions[leaf]) {
@@ -169,14 +186,37 @@ std::vector<Pin> find_pins(const Constraints& constraints, const Basis& basis,
     }
   }
   std::vector<Pin> pins;
-  for (int leaf = 0; leaf < std::ssize(basis); ++leaf) {
+  for (int leaf = 0; leaf < std::ssize(ranks); ++leaf) {
     if (!directions[leaf].empty() && check.holds[leaf]) {
       poll_reduction();
       Pin& pin = pins.emplace_back(Pin{leaf, {}, false});
-      pin.exact =
-          to_terms(directions[leaf], pin.direction) && check.is_exact[leaf] && !expansion.rounded;
+      pin.exact = to_terms(directions[leaf], pin.direction) && check.is_exact[leaf] && !is_rounded;
     }
   }
+  return pins;
+}
+
+}  // namespace
+
+std::vector<Pin> find_pins(const Constraints& constraints, const Basis& basis,
+                           const Expansion& expansion, const std::vector<int>& ranks) {
+  return solve_invariances({constraints, expansion, false}, basis, ranks, expansion.rounded);
+}
+
+std::vector<Pin> find_pins(const Constraints& constraints) {
+  const Statement& statement = constraints.statement;
+  Expansion own{identity_basis(statement.nodes.size())};
+  own.nodes.front().clear();
+  std::vector<int> ranks(statement.nodes.size(), other_leaf + 1);
+  Basis leaves;
+  for (const int role : leaf_roles(statement)) {
+    const int node = statement.leaves[leaves.size()].node;
+    ranks[node] = role;
+    leaves.push_back(unit_vector(node));
+  }
+  std::vector<Pin> pins = solve_invariances({constraints, own, true}, leaves, ranks, false);
+  for (Pin& pin : pins) pin.leaf = statement.nodes[pin.leaf].leaf;
+  std::erase_if(pins, [](const Pin& pin) { return pin.leaf < 0; });
   return pins;
 }
 

@@ -7,29 +7,6 @@
 namespace tightbound::pep::detail {
 namespace {
 
-// What a leaf is to the model's solutions: the point itself, a gradient there, or neither.
-enum Role : std::uint8_t { solution_point, solution_gradient, other_leaf };
-
-std::vector<int> leaf_roles(const Statement& statement) {
-  std::vector<int> roles(statement.leaves.size(), other_leaf);
-  const auto assign = [&](int node, Role role) {
-    if (const int leaf = statement.nodes[node].leaf; leaf >= 0) {
-      roles[leaf] = std::min<int>(roles[leaf], role);
-    }
-  };
-  for (const int point : statement.solution_points) {
-    assign(point, solution_point);
-    for (const FunctionData& function : statement.functions) {
-      for (const SampleData& sample : function.samples) {
-        if (sample.point == point) {
-          assign(sample.gradient, solution_gradient);
-        }
-      }
-    }
-  }
-  return roles;
-}
-
 // Pins go to the solution, so that the instance is centred on it. A free gradient there is the
 // exception: unpinned, its products occur in one row each, and the solver drops those rows.
 std::vector<int> pin_ranks(std::vector<int> roles, const std::vector<bool>& squared) {
@@ -161,6 +138,26 @@ class Reducer {
 };
 
 }  // namespace
+
+std::vector<int> leaf_roles(const Statement& statement) {
+  std::vector<int> roles(statement.leaves.size(), other_leaf);
+  const auto assign = [&](int node, Role role) {
+    if (const int leaf = statement.nodes[node].leaf; leaf >= 0) {
+      roles[leaf] = std::min<int>(roles[leaf], role);
+    }
+  };
+  for (const int point : statement.solution_points) {
+    assign(point, solution_point);
+    for (const FunctionData& function : statement.functions) {
+      for (const SampleData& sample : function.samples) {
+        if (sample.point == point) {
+          assign(sample.gradient, solution_gradient);
+        }
+      }
+    }
+  }
+  return roles;
+}
 
 bool Frame::has_free() const { return std::ranges::find(is_free, true) != is_free.end(); }
 

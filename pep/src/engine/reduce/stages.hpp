@@ -10,6 +10,10 @@
 
 namespace tightbound::pep::detail {
 
+/// What a leaf is to the model's solutions: the point itself, a gradient there, or neither.
+enum Role : std::uint8_t { solution_point, solution_gradient, other_leaf };
+[[nodiscard]] std::vector<int> leaf_roles(const Statement& statement);
+
 /// Removes the rows that set a vector to zero, and returns those vectors as lists of nodes.
 [[nodiscard]] std::vector<SparseVector> extract_null_vectors(Constraints& constraints);
 
@@ -22,6 +26,9 @@ namespace tightbound::pep::detail {
 /// of low rank are preferred.
 [[nodiscard]] std::vector<Pin> find_pins(const Constraints& constraints, const Basis& basis,
                                          const Expansion& expansion, const std::vector<int>& ranks);
+
+/// The same in O(N) operations, for a model without substitutions. They go to the solution.
+[[nodiscard]] std::vector<Pin> find_pins(const Constraints& constraints);
 
 [[nodiscard]] std::vector<int> find_pinned_unknowns(const Constraints& constraints);
 

@@ -11,6 +11,14 @@ void SdpCalls::begin_round(std::size_t constraints_used) {
   progress_.constraints_used = constraints_used;
 }
 
+void SdpCalls::report(const sdp::Iteration& iteration) {
+  ++iterations_;
+  progress_.iteration = iteration;
+  progress_.iteration.seconds = runtime_.seconds();
+  if (options_.callback && !options_.callback(progress_)) runtime_.end(Status::interrupted);
+  sdp::detail::poll("iterating");
+}
+
 sdp::detail::Report SdpCalls::solve(const sdp::Problem& problem, double tolerance,
                                     const sdp::detail::Request& request, bool is_decisive) {
   const double started = runtime_.seconds();

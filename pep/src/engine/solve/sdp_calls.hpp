@@ -20,6 +20,8 @@ class SdpCalls {
   /// Without `is_decisive`, a solve that ends short is not worth a finer arithmetic.
   [[nodiscard]] sdp::detail::Report solve(const sdp::Problem& problem, double tolerance,
                                           const sdp::detail::Request& request, bool is_decisive);
+  /// Counts an iteration of a solve that the caller drives. Throws Stopped.
+  void report(const sdp::Iteration& iteration);
 
   [[nodiscard]] Runtime& runtime() const { return runtime_; }
   [[nodiscard]] int rounds() const { return progress_.round; }

@@ -25,6 +25,8 @@ struct Witness {
   double max_violation = 0;
   /// How much of the value it owes to violations and to rounding. Infinite if it fails a row.
   double error = 0;
+  /// Of a chain, whose assignment holds the unknowns only.
+  std::shared_ptr<const Realization> realization{};
 
   [[nodiscard]] bool passes() const { return std::isfinite(error); }
 };

@@ -1,0 +1,50 @@
+#pragma once
+
+// The solves on one chain: for its bound, and for an instance that passes every pair.
+
+#include "engine/chain/far_pairs.hpp"
+#include "engine/solve/sdp_calls.hpp"
+#include "engine/solve/verdict.hpp"
+
+namespace tightbound::pep::detail {
+
+class ChainSolve {
+ public:
+  /// All must outlive it.
+  ChainSolve(const Constraints& constraints, const std::vector<LocalRow>& rows,
+             const ChainLayout& layout, SdpCalls& calls, double tolerance);
+
+  /// Adds what it finds to the evidence. Returns the last check of pairs, if it came to one.
+  std::optional<PairCheck> run(Evidence& evidence);
+
+ private:
+  using State = sdp::detail::StagedState;
+
+  /// Iterates until the error is below `aim` times the value, or progress ends. The best state is
+  /// then `best_`.
+  void iterate(double aim);
+  [[nodiscard]] DualSide dual_side() const;
+  /// How far the value moves with the errors of the data.
+  [[nodiscard]] double data_error() const;
+  [[nodiscard]] bool record_bound(Evidence& evidence);
+  PairCheck record_instance(Evidence& evidence);
+  void record_origin(Evidence& evidence) const;
+  PairCheck polished_instance(Evidence& evidence, double aim);
+  [[nodiscard]] std::vector<FineMatrix> path_penalty(double worth);
+
+  const Constraints& constraints_;
+  const std::vector<LocalRow>& rows_;
+  const ChainLayout& layout_;
+  SdpCalls& calls_;
+  double tolerance_;
+  sdp::detail::StagedMethod method_;
+  double first_error_;
+  State best_;
+  std::optional<State> rough_;  // the first that is near the optimal face, and still well inside
+  Bound bound_;
+  double attained_ = 0;
+  std::shared_ptr<const Frames> frames_;
+  std::vector<double> references_;
+};
+
+}  // namespace tightbound::pep::detail
