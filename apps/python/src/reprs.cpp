@@ -11,6 +11,7 @@
 #include "exact/number.hpp"
 #include "model/model_data.hpp"
 #include "model/names.hpp"
+#include "model/symbols.hpp"
 #include "tightbound/pep/methods.hpp"
 
 namespace tightbound::python {
@@ -130,7 +131,7 @@ class Writer {
  private:
   [[nodiscard]] std::string point(int node, int depth = 0) const {
     const detail::Node& data = model_.nodes[node];
-    if (!data.names.empty()) return data.names.front();
+    if (!data.names.empty()) return detail::without_mark(data.names.front());
     if (data.leaf >= 0) return leaf(data.leaf, depth);
     return depth < deepest_nesting || node == 0 ? expansion(node, depth) : "...";
   }

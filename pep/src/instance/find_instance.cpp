@@ -4,6 +4,7 @@
 
 #include "concrete/vectors.hpp"
 #include "instance/low_dimension.hpp"
+#include "model/symbols.hpp"
 #include "tightbound/pep/instance.hpp"
 
 namespace tightbound::pep {
@@ -47,7 +48,7 @@ Instance instance_at(const Statement& statement, const Evaluated& at) {
   }
   for (int node = 0; node < std::ssize(statement.nodes); ++node) {
     for (const std::string& name : statement.nodes[node].names) {
-      instance.points.emplace_back(name, vector(node));
+      if (!detail::is_marked_as_symbol(name)) instance.points.emplace_back(name, vector(node));
     }
   }
   for (int k = 0; k < statement.source.unknowns; ++k) {

@@ -93,21 +93,21 @@ struct TwoSets {
 Method alternating_projections(Arguments& p) {
   const TwoSets sets;
   const Point x = repeat(sets.x0, p.n(), [&](const Point& from, int t) {
-    return sets.P2(iterate(sets.P1(from), t, "y"));
+    return sets.P2(shown_as(sets.P1(from), t, "y"));
   });
-  sets.model.measure(squared_norm(x - iterate(sets.P1(x), p.n(), "y")));
+  sets.model.measure(squared_norm(x - shown_as(sets.P1(x), p.n(), "y")));
   return {sets.model};
 }
 
 Method averaged_projections(Arguments& p) {
   const TwoSets sets;
   Point x = sets.x0;
-  Point on_first = iterate(sets.P1(x), 0, "y");
-  Point on_second = iterate(sets.P2(x), 0, "z");
+  Point on_first = shown_as(sets.P1(x), 0, "y");
+  Point on_second = shown_as(sets.P2(x), 0, "z");
   for (int t = 1; t <= p.n(); ++t) {
     x = iterate((on_first + on_second) / 2, t);
-    on_first = iterate(sets.P1(x), t, "y");
-    on_second = iterate(sets.P2(x), t, "z");
+    on_first = shown_as(sets.P1(x), t, "y");
+    on_second = shown_as(sets.P2(x), t, "z");
   }
   sets.model.measure(squared_norm(on_first - on_second));
   return {sets.model};
@@ -120,10 +120,10 @@ Method dykstra(Arguments& p) {
   Sample second;
   for (int t = 1; t <= p.n(); ++t) {
     first = projection_step(sets.first, x + first.gradient);
-    second = projection_step(sets.second, iterate(first.point, t - 1, "y") + second.gradient);
+    second = projection_step(sets.second, shown_as(first.point, t - 1, "y") + second.gradient);
     x = iterate(second.point, t);
   }
-  sets.model.measure(squared_norm(x - iterate(sets.P1(x), p.n(), "y")));
+  sets.model.measure(squared_norm(x - shown_as(sets.P1(x), p.n(), "y")));
   return {sets.model};
 }
 

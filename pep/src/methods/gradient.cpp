@@ -172,18 +172,18 @@ Method linear_composition(Arguments& p) {
   const auto [M, adjoint] = operator_of_type(model, type, muM, LM);
   // M^T g'(M x*) = 0 is recorded, since a constraint on its norm would leave the SDP no interior.
   const Point star = model.point("x*");
-  const Point image = M.gradient(star).named("u*");
+  const Point image = shown_as(M.gradient(star), "u*").named("M x*");
   if (invertible) {
     g.record(image, Point());
   } else {
-    adjoint.record(g.gradient(image).named("s*"), Point());
+    adjoint.record(shown_as(g.gradient(image), "s*"), Point());
   }
   Point x = start_near(model, star);
   for (int t = 1; t <= p.n(); ++t) {
-    const Point slope = iterate(g.gradient(iterate(M.gradient(x), t - 1, "u")), t - 1, "s");
+    const Point slope = shown_as(g.gradient(shown_as(M.gradient(x), t - 1, "u")), t - 1, "s");
     x = iterate(x - gamma * adjoint.gradient(slope), t);
   }
-  model.measure(g(iterate(M.gradient(x), p.n(), "u")) - g(image));
+  model.measure(g(shown_as(M.gradient(x), p.n(), "u")) - g(image));
   const double least = invertible ? real(muM / LM) : 0;
   return tight(model, real(L) * composition_rate(real(mug / Lg), least, real(L * gamma), p.n()),
                L * gamma <= 2);
@@ -201,9 +201,9 @@ Method cyclic_coordinate_descent(Arguments& p) {
   Point x = start_near(model, star);
   for (int t = 0; t < p.n(); ++t) {
     const int k = t % blocks;
-    x = iterate(x - partition.block(iterate(f.gradient(x), t, "g"), k) / L[k], t + 1);
+    x = iterate(x - partition.block(shown_as(f.gradient(x), t, "g"), k) / L[k], t + 1);
   }
-  iterate(f.gradient(x), p.n(), "g");
+  shown_as(f.gradient(x), p.n(), "g");
   model.measure(f(x) - f(star));
   return {model};
 }

@@ -74,8 +74,8 @@ Method inexact_fast_forward_backward(Arguments& p) {
     const Point direction = step.dual.gradient + f.gradient(y);
     bound_error(model, step, zeta * gamma, direction, t + 1);
     x = iterate(step.primal.point, t + 1);
-    z = iterate(z - e * l[t] * direction, t + 1, "z");
-    if (zeta > 0) iterate(step.dual.point, t + 1, "w");
+    z = shown_as(z - e * l[t] * direction, t + 1, "z");
+    if (zeta > 0) shown_as(step.dual.point, t + 1, "w");
   }
   model.measure(problem.gap(x));
   return at_most(model, 2 / (real(e) * square(p.n())));

@@ -142,7 +142,7 @@ Method triple_momentum(Arguments& p) {
   for (int t = 0; t < p.n(); ++t) {
     const Point y = iterate(u + r * r / ((1 + r) * (2 - r)) * move, t, "y");
     move = r * r / (2 - r) * move - (1 + r) / L * problem.f.gradient(y);
-    u = iterate(u + iterate(move, t + 1, "m"), t + 1, "u");
+    u = shown_as(u + shown_as(move, t + 1, "m"), t + 1, "u");
     x = iterate(u + r * r / (1 - r * r) * move, t + 1);
   }
   problem.model.measure(problem.gap(x));

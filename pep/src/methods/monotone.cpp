@@ -38,7 +38,7 @@ Model extrapolate_resolvents(const FunctionClass& members, const Rational& alpha
     const Point next = iterate(proximal_step(problem.f, y, alpha).point, ++t);
     const Point next_y = (1 + a + b) * next - (a + c) * x - b * y + c * previous_y;
     previous_y = y;
-    y = iterate(next_y, t, "y");
+    y = shown_as(next_y, t, "y");
     x = next;
   }
   problem.model.measure(squared_norm(x - previous_y));
@@ -91,7 +91,7 @@ Method optimistic_steps(Arguments& p, const FunctionClass& members) {
     previous = z;
     z = iterate(problem.project(u - gamma * output), t, "z");
     const Point next_output = problem.A.gradient(z);
-    u = iterate(z + gamma * (output - next_output), t, "u");
+    u = shown_as(z + gamma * (output - next_output), t, "u");
     output = next_output;
   }
   problem.model.measure(squared_norm(z - previous));

@@ -62,7 +62,7 @@ Method difference_of_convex(Arguments& p) {
     if (t > 0) {
       const Point y = shifted_minimization_step(f1, f2.gradient(x)).point;
       x = iterate(mix(y, x, -alpha), t);
-      if (alpha != 0) iterate(y, t - 1, "y");
+      if (alpha != 0) shown_as(y, t - 1, "y");
     }
     const Scalar slope = squared_norm(F.gradient(x));
     model.require(minimum <= F(x) - slope / (2 * (L1 - mu2)),

@@ -71,7 +71,7 @@ Method fast_proximal_point(Arguments& p) {
     const double a = estimate_weight(A * real(gammas[t]));
     const Point y = iterate(mix(x, v, a), t, "y");
     x = iterate(proximal_step(problem.f, y, gammas[t]).point, t + 1);
-    v = iterate(v + x / a - y / a, t + 1, "v");
+    v = shown_as(v + x / a - y / a, t + 1, "v");
     A = a * a / real(gammas[t]);  // which is (1 - a) A
     roots += std::sqrt(real(gammas[t]));
   }

@@ -77,8 +77,8 @@ Method online_frank_wolfe(Arguments& p) {
   game.play([&](const Point& first, const Function&, const Sample& played) {
     gradients += played.gradient;
     const Point direction = played.point - first + eta * gradients;
-    return mix(played.point, iterate(linear_minimization_step(game.set, direction).point, ++t, "v"),
-               weight);
+    return mix(played.point,
+               shown_as(linear_minimization_step(game.set, direction).point, ++t, "v"), weight);
   });
   return at_most(game.model, 4 * real(game.M * game.D) * std::pow(game.n / 3.0, 0.75));
 }

@@ -73,7 +73,7 @@ Method accelerated_flow(Arguments& p) {
   const Minimization problem(convex());
   const auto& [model, f, star, x] = problem;
   const Point g = f.gradient(x);
-  const Point u = model.direction("u");
+  const Point u = shown_as(model.direction(), "u").named("velocity");
   const Point a = -3 / t * u - g;
   model.measure(2 * t * problem.gap(x) + t * t * dot(g, u) +
                 2 * dot(x - star + t / 2 * u, 3 * u + t * a));
@@ -90,7 +90,7 @@ Method accelerated_flow_strongly_convex(Arguments& p) {
   const auto& [model, f, star, x] = problem;
   const Point g = f.gradient(x);
   const Point e = x - star;
-  const Point u = model.direction("u");
+  const Point u = shown_as(model.direction(), "u").named("velocity");
   const Point a = -2 * root * u - g;
   model.initial_condition(problem.gap(x) + square_weight * squared_norm(e) +
                               cross_weight * dot(e, u) + squared_norm(u) / 2 ==

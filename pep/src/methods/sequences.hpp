@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "model/symbols.hpp"
 #include "tightbound/pep/algebra.hpp"
 
 namespace tightbound::pep::catalogue {
@@ -13,6 +14,14 @@ namespace tightbound::pep::catalogue {
 /// Names `x` as an iterate, such as "x3", and returns it.
 inline Point iterate(const Point& x, int t, const std::string& letter = "x") {
   return x.named(letter + std::to_string(t));
+}
+
+/// Gives `x` a symbol for theorems, and returns it. No name that a program can look up changes.
+inline Point shown_as(const Point& x, const std::string& symbol) {
+  return x.named(detail::marked_as_symbol(symbol));
+}
+inline Point shown_as(const Point& x, int t, const std::string& letter) {
+  return shown_as(x, letter + std::to_string(t));
 }
 
 /// Runs x_{t+1} = step(x_t, t) for t < n, names the iterates, and returns the last.

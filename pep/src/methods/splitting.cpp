@@ -19,10 +19,10 @@ struct Splitting {
   };
 
   [[nodiscard]] Step step(const Point& w, int t, bool is_second_run = false) const {
-    const Point x = iterate(proximal_step(first, w, alpha).point, t, is_second_run ? "X" : "x");
+    const Point x = shown_as(proximal_step(first, w, alpha).point, t, is_second_run ? "X" : "x");
     const Point reflected = 2 * x - w - (forward ? alpha * forward->gradient(x) : Point());
     const Point y =
-        iterate(proximal_step(second, reflected, alpha).point, t, is_second_run ? "Y" : "y");
+        shown_as(proximal_step(second, reflected, alpha).point, t, is_second_run ? "Y" : "y");
     return {x, y, w + theta * (y - x)};
   }
 
@@ -38,7 +38,9 @@ Method douglas_rachford_value(Arguments& p) {
   const Splitting splitting{problem.f, problem.h, p.positive("alpha"), p.positive("theta")};
   Splitting::Step last{.w = problem.model.point("w0")};
   for (int t = 0; t < p.n(); ++t) {
-    last = splitting.step(iterate(last.w, t, "w"), t);
+    last = splitting.step(shown_as(last.w, t, "w"), t);
+    iterate(last.x, t);
+    iterate(last.y, t, "y");
     if (t == 0) problem.model.initial_condition(squared_norm(last.x - problem.star) <= 1);
   }
   problem.model.measure(problem.gap(last.y));
@@ -56,8 +58,10 @@ Method fast_douglas_rachford(Arguments& p) {
       squared_norm(last.w - problem.star - alpha * problem.f.gradient(problem.star)) <= 1);
   Point u = last.w;
   for (int t = 0; t < p.n(); ++t) {
-    const Splitting::Step next = splitting.step(iterate(u, t, "u"), t);
-    iterate(next.w, t + 1, "w");
+    const Splitting::Step next = splitting.step(shown_as(u, t, "u"), t);
+    iterate(next.x, t);
+    iterate(next.y, t, "y");
+    shown_as(next.w, t + 1, "w");
     u = next.w + Rational(std::max(t - 1, 0), t + 2) * (next.w - last.w);
     last = next;
   }

@@ -23,7 +23,7 @@ FiniteSum finite_sum(const Model& model, const Curvature& f, int n) {
 }
 
 // Names what x1 is after choice number i: x1_1, x1_2, ...
-Point outcome(const Point& x, int i) { return iterate(x, i + 1, "x1_"); }
+Point outcome(const Point& x, int i) { return shown_as(x, i + 1, "x1_"); }
 
 Model sgd_step(const Curvature& f, int n, const Rational& gamma, const Rational& v,
                const Rational& R) {
@@ -126,7 +126,7 @@ template <class Quantity>
 Scalar expected_after_block_step(const Minimization& problem, int d, const Rational& gamma,
                                  const Quantity& quantity) {
   const Partition partition(problem.model, d);
-  const Point g = problem.f.gradient(problem.x0).named("g0");
+  const Point g = shown_as(problem.f.gradient(problem.x0), "g0");
   Scalar expected;
   for (int k = 0; k < d; ++k)
     expected += quantity(outcome(problem.x0 - gamma * partition.block(g, k), k)) / d;

@@ -4,6 +4,9 @@
 #include <map>
 #include <unordered_map>
 #include <unordered_set>
+#include <utility>
+
+#include "model/symbols.hpp"
 
 namespace tightbound::pep::detail {
 namespace {
@@ -138,14 +141,57 @@ class IterateNamer {
   bool has_stepped_ = false;
 };
 
-void name_points(Statement& statement) {
+using NameLists = std::vector<std::vector<std::string>>;
+
+// The symbols of each node: all that it was called, or else what continues a sequence.
+NameLists symbols_of_points(Statement& statement) {
+  NameLists lists;
   NamePool pool;
   for (Node& node : statement.nodes) {
+    lists.push_back(std::exchange(node.names, {}));
+    for (const std::string& name : lists.back()) {
+      const std::string symbol = without_mark(name);
+      const bool is_also_name = symbol != name && std::ranges::count(lists.back(), symbol) > 0;
+      if (!is_also_name) node.names.push_back(pool.claim(symbol));
+    }
+  }
+  IterateNamer(statement, pool).name_all();
+  for (std::size_t k = 0; k < lists.size(); ++k) std::swap(lists[k], statement.nodes[k].names);
+  return lists;
+}
+
+// Leaves each node with its names, and then with its symbols if they differ.
+void name_points(Statement& statement) {
+  const NameLists symbols = symbols_of_points(statement);
+  NamePool pool;
+  for (Node& node : statement.nodes) {
+    std::erase_if(node.names, is_marked_as_symbol);
     for (std::string& name : node.names) {
       name = pool.claim(name);
     }
   }
-  IterateNamer(statement, pool).name_all();
+  std::vector<bool> is_sampled(statement.nodes.size());
+  for (const FunctionData& function : statement.functions) {
+    for (const SampleData& sample : function.samples) {
+      is_sampled[sample.point] = true;
+    }
+  }
+  for (std::size_t k = 0; k < statement.nodes.size(); ++k) {
+    std::vector<std::string>& names = statement.nodes[k].names;
+    if (is_sampled[k] && names.empty()) {
+      names.push_back(k == 0 ? pool.claim("0") : pool.invent("p"));
+    }
+    if (names != symbols[k]) {
+      for (const std::string& symbol : symbols[k]) names.push_back(marked_as_symbol(symbol));
+    }
+  }
+}
+
+void name_samples(const Statement& statement, FunctionData& function) {
+  NamePool pool;
+  for (SampleData& sample : function.samples) {
+    sample.name = pool.claim(statement.nodes[sample.point].names.front());
+  }
 }
 
 void name_functions(Statement& statement) {
@@ -156,10 +202,7 @@ void name_functions(Statement& statement) {
     } else if (!function.class_name.empty()) {
       function.name = pool.invent("f");
     }
-    NamePool samples;
-    for (SampleData& sample : function.samples) {
-      sample.name = samples.claim(statement.nodes[sample.point].names.front());
-    }
+    name_samples(statement, function);
     NamePool rules;
     for (Rule& rule : function.rules) {
       rule.name = rules.claim(rule.name.empty() ? "condition" : rule.name);
@@ -216,6 +259,25 @@ void assign_names(Statement& statement) {
   name_functions(statement);
   name_scalars(statement);
   name_constraints(statement);
+}
+
+Statement in_symbols(Statement statement) {
+  for (Node& node : statement.nodes) {
+    const auto symbols = std::ranges::find_if(node.names, is_marked_as_symbol);
+    if (symbols == node.names.end()) continue;
+    node.names.erase(node.names.begin(), symbols);
+    for (std::string& symbol : node.names) symbol = without_mark(symbol);
+  }
+  for (FunctionData& function : statement.functions) name_samples(statement, function);
+  NamePool pool;
+  const auto relabel = [&](Origin& origin) {
+    if (origin.function < 0) return;
+    origin.label =
+        pool.claim(condition_name(statement, origin.name, origin.function, origin.samples));
+  };
+  for (ExplicitRow& row : statement.rows) relabel(row.origin);
+  for (Lmi& lmi : statement.lmis) relabel(lmi.origin);
+  return statement;
 }
 
 bool is_solution(const Statement& statement, int node) {

@@ -83,13 +83,13 @@ class ProofWriter {
       trace += k % (size + 1) == 0 ? weights[k] : 0;
       matrix += (k == 0 ? "[" : k % size == 0 ? " ; " : " & ") + number(weights[k]);
     }
-    ProofTerm term{inequality.name, wording_.slack_form(inequality),
+    ProofTerm term{inequality.name_in_model, wording_.slack_form(inequality),
                    to_rational(trace).to_double()};
     if (proof_.exact && is_short(trace, exact_digits)) {
       term.fraction = to_rational(trace);
     }
-    outline_.terms.push_back(
-        {size == 1 ? number(trace) : matrix + "]", term.name, wording_.inequality(inequality)});
+    outline_.terms.push_back({size == 1 ? number(trace) : matrix + "]", inequality.name,
+                              wording_.inequality(inequality)});
     proof_.terms.push_back(std::move(term));
   }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "model/symbols.hpp"
 #include "proof/letters.hpp"
 
 namespace tightbound::pep::proofs {
@@ -46,7 +47,11 @@ std::string as_label(std::string text) {
 
 Translation::Translation(const detail::Statement& model,
                          const std::vector<detail::Substitution>& substitutions)
-    : model_(model), nodes_(model.nodes), order_(nodes_.size()), node_probes_(nodes_.size()) {
+    : named_model_(model),
+      model_(detail::in_symbols(model)),
+      nodes_(model_.nodes),
+      order_(nodes_.size()),
+      node_probes_(nodes_.size()) {
   for (const detail::Substitution& substitution : substitutions) {
     detail::Node& node = nodes_[model.leaves[substitution.leaf].node];
     node.leaf = -1;
@@ -218,7 +223,8 @@ Expression Translation::instantiate(const detail::RowId& id) const {
 }
 
 std::optional<Inequality> Translation::row(const detail::RowId& id) {
-  Inequality result{.name = detail::describe(model_, id).name};
+  Inequality result{.name = detail::describe(model_, id).name,
+                    .name_in_model = detail::describe(named_model_, id).name};
   const auto set = [&](bool is_equality, Expression slack) {
     result.constraint = {
         is_equality ? Relation::zero : Relation::nonnegative, 1, {std::move(slack)}};
@@ -252,7 +258,9 @@ std::optional<Inequality> Translation::row(const detail::RowId& id) {
 
 Inequality Translation::lmi(int index) {
   const detail::Lmi& lmi = model_.lmis[index];
-  Inequality result{.name = lmi.origin.label, .constraint = {Relation::psd, lmi.size}};
+  Inequality result{.name = lmi.origin.label,
+                    .name_in_model = named_model_.lmis[index].origin.label,
+                    .constraint = {Relation::psd, lmi.size}};
   for (const detail::Expression& entry : lmi.entries) {
     result.constraint.entries.push_back(convert(entry));
   }

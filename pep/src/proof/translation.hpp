@@ -22,7 +22,9 @@ enum class Reach : std::uint8_t {
 
 /// One constraint of the model.
 struct Inequality {
+  /// In the theorem's symbols, and as the model has it.
   std::string name;
+  std::string name_in_model;
   checker::Constraint constraint;
   /// Where the checker's class has it. Otherwise a certificate must state it as a hypothesis.
   std::optional<checker::Citation> citation;
@@ -78,7 +80,8 @@ class Translation {
   void recognize(Inequality& inequality, int function, const std::vector<int>& samples);
   [[nodiscard]] Residue probe(const checker::Constraint& constraint, int size, bool is_own) const;
 
-  const detail::Statement& model_;
+  const detail::Statement& named_model_;
+  detail::Statement model_;          // the same, in symbols
   std::vector<detail::Node> nodes_;  // the model's, where a substituted leaf has terms instead
   std::vector<int> order_;           // of the nodes: each comes after its terms
   checker::Statement statement_;

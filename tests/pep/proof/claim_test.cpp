@@ -95,6 +95,27 @@ TEST_CASE("unnamed iterates continue the sequence of their start") {
   CHECK_THAT(claim(model), Contains("y0 = x0 - 1/2 f'(x0)\n  x1 = x0 - 1/2 f'(y0)\n"));
 }
 
+TEST_CASE("the symbols of a theorem change no name that a program looks up") {
+  const Model model = descent("f", "x0");
+  const Result result = solve(model);
+  const std::string name = "smooth convexity of f, p1 to p2";
+  CHECK(result.multiplier(name) > 0);
+  CHECK(solve(model, {.disabled = {name}}).constraints == result.constraints - 1);
+  const Proof proof = prove(result);
+  CHECK(std::ranges::count(proof.terms, name, &ProofTerm::name) == 1);
+  CHECK_THAT(proof.text, Contains("smooth convexity of f, x1 to x2") && !Contains("p1"));
+
+  const auto point_names = [](const char* method) {
+    const InstanceResult found = find_instance(solve(build_method(method, 1).model));
+    std::string names;
+    for (const auto& point : found.instance.value().points) names += point.first + ",";
+    return names;
+  };
+  CHECK(point_names("douglas-rachford-contraction") == "w0,v0,p1,p2,w1,p3,p4,v1,");
+  CHECK_THAT(claim(build_method("douglas-rachford-contraction", 1).model),
+             Contains("X0") && !Contains("p1"));
+}
+
 TEST_CASE("Greek names survive in text and LaTeX, and a certificate spells them") {
   const Model model = descent("φ", "θ0");
   const Proof proof = prove(solve(model));
