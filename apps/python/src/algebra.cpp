@@ -1,5 +1,7 @@
 #include "tightbound/pep/algebra.hpp"
 
+#include <nanobind/operators.h>
+
 #include <stdexcept>
 
 #include "bindings.hpp"
@@ -9,22 +11,13 @@ namespace tightbound::python {
 namespace {
 
 using namespace pep;
+using nb::self;
 
 /// The operations of a vector space.
 template <class T>
 void bind_linear(nb::class_<T>& type) {
-  const nb::is_operator op;
-  const auto scale = [](const T& a, const Rational& factor) { return factor * a; };
-  type.def(
-          "__add__", [](const T& a, const T& b) { return a + b; }, op)
-      .def(
-          "__sub__", [](const T& a, const T& b) { return a - b; }, op)
-      .def("__neg__", [](const T& a) { return -a; })
-      .def("__pos__", [](const T& a) { return a; })
-      .def("__mul__", scale, op)
-      .def("__rmul__", scale, op)
-      .def(
-          "__truediv__", [](const T& a, const Rational& divisor) { return a / divisor; }, op);
+  type.def(self + self).def(self - self).def(-self).def("__pos__", [](const T& a) { return a; });
+  type.def(self * Rational()).def(Rational() * self).def(self / Rational());
   // NumPy's scalars and arrays then leave an operation to our reflected operators.
   type.attr("__array_priority__") = 1000;
 }
@@ -51,10 +44,10 @@ void bind_equations(nb::module_& module, nb::class_<Point>& point) {
   nb::class_<Equation>(module, "Equation",
                        "The Constraint that two points are equal. It is true if they are one\n"
                        "object; Point.same_as compares combinations.")
-      .def_prop_ro("slack", [](const Equation& self) { return Constraint(self).slack(); })
+      .def_prop_ro("slack", [](const Equation& x) { return Constraint(x).slack(); })
       .def_prop_ro("is_equality", [](const Equation&) { return true; })
-      .def("__bool__", [](const Equation& self) { return self.is_one_object; })
-      .def("__repr__", [](const Equation& self) { return nb::repr(nb::cast(Constraint(self))); });
+      .def("__bool__", [](const Equation& x) { return x.is_one_object; })
+      .def("__repr__", [](const Equation& x) { return nb::repr(nb::cast(Constraint(x))); });
   nb::borrow<nb::class_<Constraint>>(nb::type<Constraint>()).def(nb::init_implicit<Equation>());
   point
       .def(
@@ -104,32 +97,14 @@ void bind_point(nb::class_<Point>& point) {
           op);
 }
 
-template <class Other>
-void bind_comparisons(nb::class_<Scalar>& scalar) {
-  const nb::is_operator op;
-  scalar
-      .def(
-          "__le__", [](const Scalar& a, const Other& b) { return a <= Scalar(b); }, op)
-      .def(
-          "__ge__", [](const Scalar& a, const Other& b) { return a >= Scalar(b); }, op)
-      .def(
-          "__eq__", [](const Scalar& a, const Other& b) { return a == Scalar(b); }, op);
-}
-
 void bind_scalar(nb::class_<Scalar>& scalar) {
-  const nb::is_operator op;
-  const auto shift = [](const Scalar& a, const Rational& b) { return a + b; };
+  const Rational number;
   bind_linear(scalar);
-  scalar
-      .def(nb::init<const Rational&>(), "constant"_a = 0, "A constant, which goes with any model.")
-      .def("__add__", shift, op)
-      .def("__radd__", shift, op)
-      .def(
-          "__sub__", [](const Scalar& a, const Rational& b) { return a - b; }, op)
-      .def(
-          "__rsub__", [](const Scalar& a, const Rational& b) { return b - a; }, op);
-  bind_comparisons<Scalar>(scalar);
-  bind_comparisons<Rational>(scalar);
+  scalar.def(nb::init<const Rational&>(), "constant"_a = 0,
+             "A constant, which goes with any model.");
+  scalar.def(self + number).def(number + self).def(self - number).def(number - self);
+  scalar.def(self <= self).def(self >= self).def(self == self);
+  scalar.def(self <= number).def(self >= number).def(self == number);
 }
 
 void bind_function(nb::class_<Function>& function) {
@@ -143,8 +118,8 @@ void bind_function(nb::class_<Function>& function) {
       .def("__call__", &Function::value, "x"_a, "The value at x. An operator's output is T @ x.")
       .def(
           "__matmul__",
-          [](const Function& self, const Point& x) {
-            if (is_operator(self)) return self.gradient(x);
+          [](const Function& T, const Point& x) {
+            if (is_operator(T)) return T.gradient(x);
             throw nb::type_error("only an operator is applied with @: write f(x) or f.gradient(x)");
           },
           nb::is_operator(), "An operator's output at a point.")
@@ -185,7 +160,7 @@ void bind_algebra(nb::module_& module) {
 
   nb::class_<Constraint>(module, "Constraint",
                          "`slack >= 0` or `slack == 0`. It has no effect until it is required.")
-      .def_prop_ro("slack", [](const Constraint& constraint) { return constraint.slack(); })
+      .def_prop_ro("slack", &Constraint::slack, nb::rv_policy::copy)
       .def_prop_ro("is_equality", &Constraint::is_equality)
       .def("__bool__", [](const Constraint&) -> bool {
         throw nb::type_error(

@@ -51,6 +51,16 @@ nb::class_<Record> bind_record(nb::module_& module, const char* name, const char
 [[nodiscard]] int choose(const char* argument, std::string_view word,
                          std::initializer_list<std::string_view> words);
 
+/// The getter of a list of names and values, as a dict.
+template <class Value, class Record, class List>
+auto by_name(List Record::*field) {
+  return [field](const Record& self) {
+    std::map<std::string, Value> items;
+    for (const auto& [name, value] : self.*field) items.emplace(name, value);
+    return items;
+  };
+}
+
 /// None for a result that is conclusive.
 template <class Result>
 [[nodiscard]] std::optional<std::string> reason_of(const Result& result) {

@@ -4,17 +4,16 @@
 
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/function.h>
+#include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
-#include <cstddef>
 #include <exception>
 #include <optional>
 #include <span>
-#include <type_traits>
 #include <vector>
 
 #include "tightbound/pep/concrete.hpp"
@@ -88,28 +87,27 @@ class NumberCaster {
 
 namespace nanobind::detail {
 
+namespace pep = tightbound::pep;
+namespace ours = tightbound::python;
+
 template <>
-struct type_caster<tightbound::pep::Rational>
-    : tightbound::python::NumberCaster<tightbound::pep::Rational, tightbound::python::to_rational> {
-  using Value = tightbound::pep::Rational;
+struct type_caster<pep::Rational> : ours::NumberCaster<pep::Rational, ours::to_rational> {
+  using Value = pep::Rational;
   static constexpr auto Name = io_name("Number", "fractions.Fraction");
 
   static handle from_cpp(const Value& number, rv_policy, cleanup_list*) noexcept {
-    return tightbound::python::release_or_set_error(
-        [&] { return tightbound::python::to_fraction(number); });
+    return ours::release_or_set_error([&] { return ours::to_fraction(number); });
   }
 };
 
 template <>
-struct type_caster<tightbound::pep::Extended>
-    : tightbound::python::NumberCaster<tightbound::pep::Extended, tightbound::python::to_extended> {
-  using Value = tightbound::pep::Extended;
+struct type_caster<pep::Extended> : ours::NumberCaster<pep::Extended, ours::to_extended> {
+  using Value = pep::Extended;
   static constexpr auto Name = io_name("Number", "fractions.Fraction | float");
 
   static handle from_cpp(const Value& number, rv_policy, cleanup_list*) noexcept {
     if (!number.is_finite()) return PyFloat_FromDouble(HUGE_VAL);
-    return make_caster<tightbound::pep::Rational>::from_cpp(number.finite(), rv_policy::copy,
-                                                            nullptr);
+    return make_caster<pep::Rational>::from_cpp(number.finite(), rv_policy::copy, nullptr);
   }
 };
 
@@ -120,18 +118,17 @@ struct type_caster<std::vector<double>> : list_caster<std::vector<double>, doubl
               "numpy.typing.NDArray[numpy.float64]");
 
   static handle from_cpp(const Value& values, rv_policy, cleanup_list*) noexcept {
-    return tightbound::python::release_or_set_error(
-        [&] { return tightbound::python::to_array(values); });
+    return ours::release_or_set_error([&] { return ours::to_array(values); });
   }
 };
 
 template <>
-struct type_caster<tightbound::python::Matrix> {
-  NB_TYPE_CASTER(tightbound::python::Matrix, const_name("numpy.typing.NDArray[numpy.float64]"))
+struct type_caster<ours::Matrix> {
+  NB_TYPE_CASTER(ours::Matrix, const_name("numpy.typing.NDArray[numpy.float64]"))
 
   static handle from_cpp(const Value& matrix, rv_policy, cleanup_list*) noexcept {
-    return tightbound::python::release_or_set_error(
-        [&] { return tightbound::python::to_array(matrix.values, matrix.columns); });
+    return ours::release_or_set_error(
+        [&] { return ours::to_array(matrix.values, matrix.columns); });
   }
 };
 
@@ -147,14 +144,14 @@ struct type_caster<tightbound::sdp::Status> {
 
 /// A function that takes a result gets it whole, also if it comes from a pickle.
 template <>
-struct type_caster<tightbound::pep::Result> : type_caster_base<tightbound::pep::Result> {
+struct type_caster<pep::Result> : type_caster_base<pep::Result> {
   bool from_python(handle source, std::uint32_t flags, cleanup_list* cleanup) noexcept {
     source_ = source;
     return !source.is_none() && type_caster_base::from_python(source, flags, cleanup);
   }
 
-  operator Type*() { return &tightbound::python::with_solution(source_); }
-  operator Type&() { return tightbound::python::with_solution(source_); }
+  operator Type*() { return &ours::with_solution(source_); }
+  operator Type&() { return ours::with_solution(source_); }
 
  private:
   handle source_;
@@ -162,10 +159,9 @@ struct type_caster<tightbound::pep::Result> : type_caster_base<tightbound::pep::
 
 /// An oracle returns the pair (value, gradient).
 template <>
-struct type_caster<tightbound::pep::Evaluation> {
+struct type_caster<pep::Evaluation> {
   using Pair = std::pair<double, std::vector<double>>;
-  NB_TYPE_CASTER(tightbound::pep::Evaluation,
-                 const_name("tuple[float, numpy.typing.NDArray[numpy.float64]]"))
+  NB_TYPE_CASTER(pep::Evaluation, const_name("tuple[float, numpy.typing.NDArray[numpy.float64]]"))
 
   bool from_python(handle source, std::uint32_t, cleanup_list*) noexcept {
     Pair pair;

@@ -1,6 +1,4 @@
-#include <nanobind/stl/map.h>
 
-#include <limits>
 #include <stdexcept>
 
 #include "bindings.hpp"
@@ -12,11 +10,6 @@ namespace tightbound::python {
 namespace {
 
 using namespace pep;
-
-template <class Value>
-std::map<std::string, Value> by_name(const std::vector<std::pair<std::string, Value>>& items) {
-  return {items.begin(), items.end()};
-}
 
 /// One field of each sample.
 template <class Field>
@@ -34,13 +27,12 @@ auto of_samples(Field InstanceSample::*field) {
 }
 
 void bind_instance(nb::module_& module) {
-  using Sampled = const InstanceFunction&;
   nb::class_<InstanceFunction>(module, "InstanceFunction",
                                "The samples of a function in a worst case, one a row.")
       .def_ro("name", &InstanceFunction::name)
       .def_ro("class_name", &InstanceFunction::class_name, "Empty for a sum.")
-      .def_prop_ro("parameters", [](Sampled self) { return by_name(self.parameters); })
-      .def_prop_ro("summands", [](Sampled self) { return by_name(self.summands); })
+      .def_prop_ro("parameters", by_name<double>(&InstanceFunction::parameters))
+      .def_prop_ro("summands", by_name<double>(&InstanceFunction::summands))
       .def_prop_ro("points", of_samples(&InstanceSample::point), "The names of the points.")
       .def_prop_ro("x", of_samples(&InstanceSample::x))
       .def_prop_ro("gradients", of_samples(&InstanceSample::gradient))
@@ -54,17 +46,12 @@ void bind_instance(nb::module_& module) {
       .def_ro("upper_bound_only", &Instance::upper_bound_only,
               "Whether some conditions are only necessary.")
       .def_ro("functions", &Instance::functions)
-      .def_prop_ro(
-          "points", [](const Instance& self) { return by_name(self.points); },
-          "Every named vector.")
-      .def_prop_ro(
-          "scalars", [](const Instance& self) { return by_name(self.scalars); },
-          "Every named free scalar.")
+      .def_prop_ro("points", by_name<Vector>(&Instance::points), "Every named vector.")
+      .def_prop_ro("scalars", by_name<double>(&Instance::scalars), "Every named free scalar.")
       .def("function", &Instance::function, "name"_a, "The function of this name.")
       .def("point", &Instance::point, "name"_a, "The vector of this name.")
-      .def(
-          "to_json", [](const Instance& self) { return to_json(self); },
-          "The text that --worst-case writes.")
+      .def("to_json", nb::overload_cast<const Instance&>(&to_json),
+           "The text that --worst-case writes.")
       .def_static("from_json", &instance_from_json, "text"_a, "Reads what to_json() wrote.")
       .def("__repr__", [](const Instance& self) {
         return nb::str("<Instance of dimension {}: value={}>").format(self.dimension, self.value);
@@ -123,7 +110,7 @@ void bind_instances(nb::module_& module) {
       },
       "result"_a, nb::kw_only(), "tolerance"_a = InstanceOptions{}.tolerance,
       "reduce_dimension"_a = true, "unbounded_ratio"_a = InstanceOptions{}.unbounded_ratio,
-      "time_limit"_a = std::numeric_limits<double>::infinity(),
+      "time_limit"_a = InstanceOptions{}.time_limit,
       "An instance of low dimension that attains the worst case, checked against every\n"
       "constraint. Raises RuntimeError, with the reason, if there is none.");
   module.def("plot_instance", &plot_instance, "instance"_a, "title"_a);

@@ -1,15 +1,11 @@
 #include "tightbound/pep/methods.hpp"
 
-#include <nanobind/stl/map.h>
-
 #include "bindings.hpp"
 
 namespace tightbound::python {
 namespace {
 
 using namespace pep;
-
-using Texts = std::map<std::string, std::string>;
 
 void bind_catalogue(nb::module_& module) {
   nb::class_<MethodInfo>(module, "MethodInfo", "An entry of the catalogue, in plain text.")
@@ -22,14 +18,8 @@ void bind_catalogue(nb::module_& module) {
       .def_ro("theory", &MethodInfo::theory)
       .def_ro("source", &MethodInfo::source)
       .def_ro("default_N", &MethodInfo::default_N, "None for a method of a single step.")
-      .def_prop_ro(
-          "parameters",
-          [](const MethodInfo& info) {
-            Texts defaults;
-            for (const auto& [name, value] : info.parameters) defaults[name] = value;
-            return defaults;
-          },
-          "The default of each parameter but N.")
+      .def_prop_ro("parameters", by_name<std::string>(&MethodInfo::parameters),
+                   "The default of each parameter but N.")
       .def("__repr__", [](const MethodInfo& info) { return "<MethodInfo " + info.name + ">"; });
   module.def("list_methods", &list_methods, "The catalogue, family by family.");
   module.def("method_info", &method_info, "name"_a, "One entry of the catalogue.");
@@ -50,10 +40,8 @@ void bind_methods(nb::module_& module) {
       .def_ro("tight", &Method::tight, "Whether `theory` is the worst case, or only a bound on it.")
       .def_ro("N", &Method::N, "The N that was modelled.")
       .def_ro("note", &Method::note, "What you should know, such as that N was rounded.")
-      .def_prop_ro(
-          "parameters",
-          [](const Method& self) { return Texts(self.parameters.begin(), self.parameters.end()); },
-          "Every parameter but N, with the value that it took.");
+      .def_prop_ro("parameters", by_name<std::string>(&Method::parameters),
+                   "Every parameter but N, with the value that it took.");
 
   module.def(
       "nolips",

@@ -1,6 +1,5 @@
 #include "tightbound/pep/model.hpp"
 
-#include <nanobind/stl/map.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/variant.h>
 
@@ -99,10 +98,7 @@ void bind_function_class(nb::module_& module) {
           "`single_minimizer`, minimizer() returns the stationary sample that a member has.\n"
           "Members of a `convex` class have a conjugate().")
       .def_ro("name", &FunctionClass::name)
-      .def_prop_ro("parameters",
-                   [](const FunctionClass& self) {
-                     return Parameters(self.parameters.begin(), self.parameters.end());
-                   })
+      .def_prop_ro("parameters", by_name<Extended>(&FunctionClass::parameters))
       .def_ro("exact", &FunctionClass::exact)
       .def_ro("unique_gradient", &FunctionClass::unique_gradient)
       .def_ro("has_values", &FunctionClass::has_values)

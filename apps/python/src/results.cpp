@@ -11,6 +11,13 @@ using namespace pep;
 
 using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
 
+/// A search on a result, without the GIL and until Ctrl-C.
+template <auto search>
+auto interruptible(const Result& result) {
+  LongCall call;
+  return call.run([&] { return search(result, [&] { return call.keep_going(); }); });
+}
+
 void bind_multipliers(nb::module_& module) {
   nb::class_<ConstraintInfo>(module, "ConstraintInfo", "Identifies one constraint of a model.")
       .def_ro("name", &ConstraintInfo::name, "Such as 'convexity of f, x3 to x*'.")
@@ -150,13 +157,8 @@ void bind_proofs(nb::module_& module) {
       .def_ro("text", &Proof::text, "The claim, the terms and the squares.")
       .def_ro("latex", &Proof::latex, "The same as a whole LaTeX document.")
       .def("__repr__", [](const Proof& self) { return self.text; });
-  module.def(
-      "prove",
-      [](const Result& result) {
-        LongCall call;
-        return call.run([&] { return prove(result, [&] { return call.keep_going(); }); });
-      },
-      "result"_a, "A proof of an optimal result's bound that uses few inequalities.");
+  module.def("prove", &interruptible<prove>, "result"_a,
+             "A proof of an optimal result's bound that uses few inequalities.");
 }
 
 void bind_certificates(nb::module_& module) {
@@ -176,13 +178,8 @@ void bind_certificates(nb::module_& module) {
       .def("__repr__", [](const Verdict& self) {
         return self.valid ? self.theorem : "Not valid: " + self.reason;
       });
-  module.def(
-      "certify",
-      [](const Result& result) {
-        LongCall call;
-        return call.run([&] { return certify(result, [&] { return call.keep_going(); }); });
-      },
-      "result"_a, "An exact certificate of an optimal or unbounded result.");
+  module.def("certify", &interruptible<certify>, "result"_a,
+             "An exact certificate of an optimal or unbounded result.");
   module.def("verify", &verify, "json"_a, WithoutGil(),
              "Checks a certificate's text in exact arithmetic. Raises ValueError if malformed.");
 }

@@ -24,8 +24,10 @@ Form to_form(const EntryList& variables, const ProductList& products) {
   return form;
 }
 
-std::vector<Matrix> to_matrices(const std::vector<SymmetricMatrix>& blocks) {
-  return {blocks.begin(), blocks.end()};
+auto as_arrays(std::vector<SymmetricMatrix> sdp::Result::*field) {
+  return [field](const sdp::Result& self) {
+    return std::vector<Matrix>((self.*field).begin(), (self.*field).end());
+  };
 }
 
 void bind_problem(nb::module_& module) {
@@ -103,12 +105,11 @@ void bind_outcome(nb::module_& module) {
       .def_ro("primal_value", &sdp::Result::primal_value, "The objective at the point.")
       .def_ro("dual_value", &sdp::Result::dual_value, "The bound that the multipliers give.")
       .def_ro("variables", &sdp::Result::variables)
-      .def_prop_ro("blocks", [](const sdp::Result& self) { return to_matrices(self.blocks); })
+      .def_prop_ro("blocks", as_arrays(&sdp::Result::blocks))
       .def_ro("multipliers", &sdp::Result::multipliers,
               "The derivatives of the value in the right-hand sides.")
       .def_ro("variable_slacks", &sdp::Result::variable_slacks)
-      .def_prop_ro("block_slacks",
-                   [](const sdp::Result& self) { return to_matrices(self.block_slacks); })
+      .def_prop_ro("block_slacks", as_arrays(&sdp::Result::block_slacks))
       .def_ro("dimacs", &sdp::Result::dimacs, "The six DIMACS errors.")
       .def_ro("iterations", &sdp::Result::iterations)
       .def_ro("seconds", &sdp::Result::seconds)
