@@ -1,9 +1,7 @@
 tightbound_add_program(sdp-bench
   SOURCES main.cpp chains.cpp folders.cpp kernels.cpp solvers.cpp
-  LIBRARIES tightbound_cli_solver fmt::fmt ZLIB::ZLIB)
-# The kernels are timed through the solver's internal headers.
-target_include_directories(sdp-bench PRIVATE ${PROJECT_SOURCE_DIR}/solver/src
-                                             ${CMAKE_CURRENT_BINARY_DIR})
+  LIBRARIES tightbound_cli_solver fmt::fmt tightbound_internal)
+target_include_directories(sdp-bench PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 # The program carries the script that runs Clarabel, as a string.
 file(READ clarabel_peer.py script)
 file(CONFIGURE OUTPUT clarabel_peer.inc CONTENT "R\"py(@script@)py\"\n" @ONLY)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,11 @@ struct Settings {
   bool is_cpu_time = false;
   std::vector<std::string> peers;  ///< none stands for all
 };
+
+/// In seconds, by a clock that never jumps.
+inline double now() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
 
 /// Blocks of order 6 with a fixed trace, and three rows between each two neighbours.
 sdp::Problem chain_problem(int blocks);

@@ -1,6 +1,5 @@
 #include <sys/resource.h>
 
-#include <chrono>
 #include <ctime>
 #include <random>
 
@@ -15,16 +14,16 @@ namespace {
 template <class Work>
 void time_chain(Report& report, const char* task, int blocks, const Work& work) {
   if (cli::interrupted()) return;
-  const auto start = std::chrono::steady_clock::now();
+  const double start = now();
   const std::clock_t cpu_start = std::clock();
   const int iterations = work();
-  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
+  const double seconds = now() - start;
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   report.print({{"task", task},
                 {"blocks", blocks},
                 {"iterations", iterations},
-                {"seconds", seconds.count()},
+                {"seconds", seconds},
                 {"cpu_seconds", static_cast<double>(std::clock() - cpu_start) / CLOCKS_PER_SEC},
                 {"peak_megabytes", static_cast<double>(usage.ru_maxrss) / 1024}});
 }

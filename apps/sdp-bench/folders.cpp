@@ -5,8 +5,6 @@
 #include <filesystem>
 #include <limits>
 #include <stdexcept>
-#include <string>
-#include <vector>
 
 #include "bench.hpp"
 #include "cli/progress.hpp"

@@ -1,18 +1,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <functional>
 #include <limits>
-#include <numeric>
 #include <random>
 #include <sstream>
 #include <stdexcept>
-#include <string>
 #include <string_view>
 #include <utility>
-#include <vector>
 
 #include "bench.hpp"
 #include "cli/progress.hpp"
@@ -39,9 +35,6 @@ struct Work {
 };
 Work flops(double count) { return {count / 1e9, "GFLOP/s"}; }
 Work bytes(double count) { return {count / 1e6, "MB/s"}; }
-double now() {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
 double cube(double n) { return n * n * n; }
 
 class KernelBench {

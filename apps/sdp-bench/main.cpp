@@ -1,10 +1,8 @@
 #include <fmt/format.h>
 
-#include <sstream>
+#include <algorithm>
 #include <stdexcept>
-#include <string>
 #include <variant>
-#include <vector>
 
 #include "bench.hpp"
 #include "cli/command.hpp"
@@ -48,15 +46,6 @@ void Report::print(const cli::Record& record) {
 
 }  // namespace tightbound::bench
 
-namespace {
-
-int default_threads() {
-  const tightbound::sdp::detail::Runtime runtime({});
-  return tightbound::sdp::detail::thread_count();
-}
-
-}  // namespace
-
 int main(int argc, char** argv) {
   using namespace tightbound;
   cli::Command command("sdp-bench",
@@ -66,7 +55,11 @@ int main(int argc, char** argv) {
                        "sdp-bench sdplib/ --markdown\n"
                        "sdp-bench theta1.dat-s theta2.dat-s --repeat 3 --json");
   std::vector<std::string> paths;
-  bench::Settings settings{.threads = default_threads()};
+  bench::Settings settings;
+  {
+    const sdp::detail::Runtime all_cores({});
+    settings.threads = sdp::detail::thread_count();
+  }
   command.positionals("PATH", paths, "SDPA files, or folders of .dat-s files");
   command.flag("--markdown", settings.markdown, "Print the table as Markdown");
   bool chains = false;
@@ -75,8 +68,8 @@ int main(int argc, char** argv) {
   command.option(
       "--peers", "NAMES",
       [&](const std::string& text) {
-        std::istringstream names(text);
-        for (std::string name; std::getline(names, name, ',');) settings.peers.push_back(name);
+        std::ranges::copy(cli::split(text, ','), std::back_inserter(settings.peers));
+        std::erase(settings.peers, "");
       },
       "Run only these peers, such as sdpa,clarabel");
   command.option("--threads", "COUNT", cli::whole_number(settings.threads, 1, 1024),

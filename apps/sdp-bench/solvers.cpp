@@ -6,22 +6,20 @@
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
-#include <zlib.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
-#include <chrono>
 #include <csignal>
 #include <cstdlib>
 #include <fstream>
-#include <memory>
 #include <sstream>
 #include <stdexcept>
-#include <string_view>
 #include <system_error>
-#include <utility>
 
-#include "cli/progress.hpp"
+#include "bench.hpp"
+#include "cli/command.hpp"
+#include "io/text_source.hpp"
 
 namespace tightbound::bench {
 namespace {
@@ -57,27 +55,6 @@ struct Process {
   bool stopped = false;
 };
 
-std::vector<char*> as_pointers(std::vector<std::string>& words) {
-  std::vector<char*> pointers;
-  pointers.reserve(words.size() + 1);
-  for (std::string& word : words) pointers.push_back(word.data());
-  pointers.push_back(nullptr);
-  return pointers;
-}
-
-std::vector<std::string> environment_with_threads(int threads) {
-  std::vector<std::string> variables{"OMP_NUM_THREADS=" + std::to_string(threads),
-                                     "OPENBLAS_NUM_THREADS=" + std::to_string(threads)};
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view variable = *entry;
-    if (!variable.starts_with("OMP_NUM_THREADS=") &&
-        !variable.starts_with("OPENBLAS_NUM_THREADS=")) {
-      variables.emplace_back(variable);
-    }
-  }
-  return variables;
-}
-
 Process run_process(std::vector<std::string> command, const std::string& folder, int threads,
                     double time_limit) {
   std::array<int, 2> pipe{};
@@ -87,14 +64,16 @@ Process run_process(std::vector<std::string> command, const std::string& folder,
   posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
   posix_spawn_file_actions_adddup2(&actions, pipe[1], STDOUT_FILENO);
   posix_spawn_file_actions_adddup2(&actions, pipe[1], STDERR_FILENO);
-  std::vector<std::string> environment = environment_with_threads(threads);
+  // Our own libraries have read these already, so they reach only the child.
+  for (const char* name : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"}) {
+    setenv(name, std::to_string(threads).c_str(), 1);
+  }
+  std::vector<char*> words(command.size() + 1);
+  std::ranges::transform(command, words.begin(), [](std::string& word) { return word.data(); });
 
-  const auto elapsed = [start = std::chrono::steady_clock::now()] {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  };
+  const auto elapsed = [start = now()] { return now() - start; };
   pid_t child = 0;
-  const int error = posix_spawn(&child, command[0].c_str(), &actions, nullptr,
-                                as_pointers(command).data(), as_pointers(environment).data());
+  const int error = posix_spawn(&child, words[0], &actions, nullptr, words.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
   close(pipe[1]);
   if (error != 0) {
@@ -118,10 +97,8 @@ Process run_process(std::vector<std::string> command, const std::string& folder,
   while (wait4(child, &status, 0, &usage) < 0 && errno == EINTR) {
   }
   process.seconds = elapsed();
-  for (const timeval& time : {usage.ru_utime, usage.ru_stime}) {
-    process.cpu_seconds +=
-        static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
-  }
+  const auto seconds = [](const timeval& time) { return time.tv_sec + time.tv_usec / 1e6; };
+  process.cpu_seconds = seconds(usage.ru_utime) + seconds(usage.ru_stime);
   if (WIFEXITED(status)) process.exit_code = WEXITSTATUS(status);
   return process;
 }
@@ -166,22 +143,18 @@ constexpr const char* clarabel_script =
 /// The peers read only plain text.
 std::string unpacked(const fs::path& problem, const std::string& folder) {
   if (problem.extension() != ".gz") return fs::absolute(problem).string();
-  const std::unique_ptr<gzFile_s, decltype(&gzclose)> input(gzopen(problem.c_str(), "rb"), gzclose);
+  std::ifstream input(problem, std::ios::binary);
+  sdp::io::TextSource source(input);
   std::string path = folder + "/problem.dat-s";
   std::ofstream output(path);
-  std::array<char, 4096> buffer{};
-  int size = -1;
-  while (input && (size = gzread(input.get(), buffer.data(), buffer.size())) > 0) {
-    output.write(buffer.data(), size);
-  }
-  if (size < 0 || !output.flush()) throw std::runtime_error("cannot unpack " + problem.string());
+  for (std::string text; source.append_to(text); text.clear()) output << text;
+  if (!output.flush()) throw std::runtime_error("cannot unpack " + problem.string());
   return path;
 }
 
 std::optional<fs::path> find_on_path(const std::string& name) {
   const char* const variable = std::getenv("PATH");
-  std::istringstream folders(variable != nullptr ? variable : "");
-  for (std::string folder; std::getline(folders, folder, ':');) {
+  for (const std::string& folder : cli::split(variable != nullptr ? variable : "", ':')) {
     const fs::path program = fs::path(folder) / name;
     if (access(program.c_str(), X_OK) == 0) return fs::absolute(program);
   }
