@@ -20,11 +20,8 @@ using Style = Series::Style;
 pep::Result solve_to_optimum(const pep::Method& method, const std::string& name,
                              const Settings& settings) {
   const cli::ProgressLine progress(settings.verbosity);
-  pep::Options options;
-  options.tolerance = settings.solver.tolerance;
-  options.threads = settings.solver.threads;
-  options.time_limit = settings.solver.time_limit;
-  options.max_memory = settings.solver.max_memory;
+  const sdp::Options& solver = settings.solver;
+  pep::Options options{solver.tolerance, solver.threads, solver.time_limit, solver.max_memory};
   options.callback = [&](const pep::Progress& state) {
     progress.update(fmt::format("{}, N = {}: {}", name, method.N, cli::describe(state.iteration)));
     return !cli::interrupted();

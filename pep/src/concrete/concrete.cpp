@@ -1,6 +1,5 @@
 #include "tightbound/pep/concrete.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 #include <string>
@@ -15,10 +14,27 @@ using detail::times;
 
 namespace {
 
-void require_positive_coordinates(const Vector& x, const std::string& kernel) {
-  if (!std::ranges::all_of(x, [](double entry) { return entry > 0; })) {
-    throw std::domain_error("the " + kernel + " kernel needs positive coordinates");
-  }
+using RealFunction = double (*)(double);
+
+/// The sum of a function of each coordinate, for x > 0, from that function, its derivative and the
+/// inverse of the derivative.
+Kernel separable_kernel(const std::string& name, RealFunction value, RealFunction slope,
+                        RealFunction inverse) {
+  const auto oracle = [=](const Vector& x) {
+    Evaluation h;
+    for (const double entry : x) {
+      if (!(entry > 0))
+        throw std::domain_error("the " + name + " kernel needs positive coordinates");
+      h.value += value(entry);
+      h.gradient.push_back(slope(entry));
+    }
+    return h;
+  };
+  const auto mirror = [inverse](Vector y) {
+    for (double& entry : y) entry = inverse(entry);
+    return y;
+  };
+  return {oracle, mirror};
 }
 
 /// The real root of r^3 + r = c.
@@ -39,50 +55,24 @@ void check_run(const Oracle& f, const Kernel& h, double step, int iterations) {
 }  // namespace
 
 Kernel euclidean_kernel() {
-  return {[](const Vector& x) {
-            return Evaluation{inner(x, x) / 2, x};
-          },
-          [](const Vector& y) { return y; }};
+  const auto oracle = [](const Vector& x) { return Evaluation{inner(x, x) / 2, x}; };
+  return {oracle, std::identity()};
 }
 
 Kernel boltzmann_shannon_kernel() {
-  const auto oracle = [](const Vector& x) {
-    require_positive_coordinates(x, "Boltzmann-Shannon");
-    Evaluation h;
-    for (const double entry : x) {
-      h.value += entry * std::log(entry);
-      h.gradient.push_back(1 + std::log(entry));
-    }
-    return h;
-  };
-  const auto mirror = [](Vector y) {
-    for (double& entry : y) entry = std::exp(entry - 1);
-    return y;
-  };
-  return {oracle, mirror};
+  return separable_kernel(
+      "Boltzmann-Shannon", [](double x) { return x * std::log(x); },
+      [](double x) { return 1 + std::log(x); }, [](double y) { return std::exp(y - 1); });
 }
 
 Kernel burg_kernel() {
-  const auto oracle = [](const Vector& x) {
-    require_positive_coordinates(x, "Burg");
-    Evaluation h;
-    for (const double entry : x) {
-      h.value -= std::log(entry);
-      h.gradient.push_back(-1 / entry);
-    }
-    return h;
+  const auto inverse = [](double y) {
+    if (y < 0) return -1 / y;
+    throw std::domain_error(
+        "the Burg kernel's mirror map needs negative coordinates; take a shorter step");
   };
-  const auto mirror = [](Vector y) {
-    for (double& entry : y) {
-      if (!(entry < 0)) {
-        throw std::domain_error(
-            "the Burg kernel's mirror map needs negative coordinates; take a shorter step");
-      }
-      entry = -1 / entry;
-    }
-    return y;
-  };
-  return {oracle, mirror};
+  return separable_kernel(
+      "Burg", [](double x) { return -std::log(x); }, [](double x) { return -1 / x; }, inverse);
 }
 
 Kernel quartic_kernel() {

@@ -110,11 +110,10 @@ std::optional<Oracle> interpolate_member(const InstanceFunction& function, doubl
   const std::string& name = function.class_name;
   const InstanceSamples& samples = function.samples;
   if (samples.empty()) return std::nullopt;
-  if (std::ranges::find(convex_classes, name) != convex_classes.end() && mu < L) {
+  if (name == "hypoconvex" || (std::ranges::count(convex_classes, name) > 0 && mu < L)) {
     return interpolate(samples, mu, L, smoothing);
   }
   if (name == "convex_qg") return interpolate(samples, 0, no_smoothness, smoothing);
-  if (name == "hypoconvex") return interpolate(samples, mu, L, smoothing);
   if (name == "smooth" && std::isfinite(L)) return interpolate(samples, -L, L, smoothing);
   if (name == "indicator") return hull_indicator(samples, smoothing);
   if (name == "quadratic" || mu == L) {

@@ -141,8 +141,7 @@ std::optional<Replay> replay_nolips(const Instance& instance, double step, int i
   detail::require_positive_number(step, "the step");
   if (iterations < 1) throw std::invalid_argument("a replay needs at least one iteration");
   const bool constrained =
-      std::ranges::find(instance.functions, "indicator", &InstanceFunction::class_name) !=
-      instance.functions.end();
+      std::ranges::count(instance.functions, "indicator", &InstanceFunction::class_name) > 0;
   if (constrained && instance.dimension > 1) return std::nullopt;
 
   // Each change moves D_h(x*, x0) by a small share of itself.

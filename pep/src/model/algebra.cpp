@@ -152,14 +152,9 @@ Scalar& Scalar::operator-=(const Scalar& other) {
 }
 
 Scalar& Scalar::operator*=(const Rational& factor) {
-  detail::Expression& expression = detail::writable(expression_);
-  expression.constant *= factor;
-  for (detail::Term& term : expression.unknowns) {
-    term.weight *= factor;
-  }
-  for (detail::InnerProduct& product : expression.products) {
-    product.weight *= factor;
-  }
+  auto scaled = std::make_shared<detail::Expression>();
+  if (expression_) detail::add_multiple(*scaled, factor, *expression_);
+  expression_ = std::move(scaled);
   return *this;
 }
 

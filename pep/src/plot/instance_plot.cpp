@@ -9,7 +9,7 @@
 #include "concrete/vectors.hpp"
 #include "instance/candidate.hpp"
 #include "plot/axis.hpp"
-#include "plot/instance_parts.hpp"
+#include "plot/parts.hpp"
 #include "tightbound/pep/interpolation.hpp"
 #include "tightbound/pep/plot.hpp"
 

@@ -1,13 +1,13 @@
 // Series as CSV, and those of a rate.
 
-#include "plot/series.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
 #include <tuple>
+
+#include "plot/parts.hpp"
 
 namespace tightbound::pep {
 

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "concrete/vectors.hpp"
-#include "plot/instance_parts.hpp"
+#include "plot/parts.hpp"
 
 namespace tightbound::pep::detail {
 namespace {

@@ -10,7 +10,7 @@
 #include <stdexcept>
 
 #include "plot/axis.hpp"
-#include "plot/series.hpp"
+#include "plot/parts.hpp"
 #include "plot/svg_text.hpp"
 #include "tightbound/pep/plot.hpp"
 

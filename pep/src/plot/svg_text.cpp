@@ -29,36 +29,23 @@ std::size_t xml_character_length(std::string_view text) {
   return allowed ? length : 0;
 }
 
-}  // namespace
-
+/// Any bytes as XML text: markup is escaped, and what XML cannot hold becomes U+FFFD.
 std::string escape_xml(std::string_view text) {
+  constexpr std::string_view special = "&<>\"\n\t";
+  constexpr std::array escapes{"&amp;", "&lt;", "&gt;", "&quot;", " ", " "};
   std::string escaped;
   while (!text.empty()) {
     const std::size_t length = xml_character_length(text);
-    switch (text[0]) {
-      case '&':
-        escaped += "&amp;";
-        break;
-      case '<':
-        escaped += "&lt;";
-        break;
-      case '>':
-        escaped += "&gt;";
-        break;
-      case '"':
-        escaped += "&quot;";
-        break;
-      case '\n':
-      case '\t':
-        escaped += ' ';
-        break;
-      default:
-        escaped += length > 0 ? text.substr(0, length) : "\uFFFD";
-    }
+    const std::size_t place = special.find(text[0]);
+    escaped += place < special.size() ? escapes[place]
+               : length > 0           ? text.substr(0, length)
+                                      : "\uFFFD";
     text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return escaped;
 }
+
+}  // namespace
 
 double text_width(std::string_view text, double size) {
   double width = 0;

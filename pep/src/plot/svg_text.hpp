@@ -5,9 +5,6 @@
 
 namespace tightbound::pep::detail {
 
-/// Any bytes as XML text: markup is escaped, and what XML cannot hold becomes U+FFFD.
-[[nodiscard]] std::string escape_xml(std::string_view text);
-
 /// About how wide the text is drawn at a font size; it errs on the wide side.
 [[nodiscard]] double text_width(std::string_view text, double size);
 

@@ -18,13 +18,11 @@ class LineWriter {
 
   void text(std::string_view text) { buffer_ += text; }
 
-  void integer(long value) { append(std::to_chars(field_.begin(), field_.end(), value).ptr); }
+  void integer(long value) { number(value); }
 
   void real(double value) {
-    append(digits_ == Digits::shortest ? std::to_chars(field_.begin(), field_.end(), value).ptr
-                                       : std::to_chars(field_.begin(), field_.end(), value,
-                                                       std::chars_format::scientific, 18)
-                                             .ptr);
+    if (digits_ == Digits::shortest) return number(value);
+    number(value, std::chars_format::scientific, 18);
   }
 
   void end_line() {
@@ -47,16 +45,16 @@ class LineWriter {
   }
 
  private:
-  void append(const char* end) {
+  void number(auto value, auto... format) {
+    std::array<char, 32> field{};
     if (!line_is_empty_) buffer_ += ' ';
-    buffer_.append(field_.data(), end - field_.data());
+    buffer_.append(field.begin(), std::to_chars(field.begin(), field.end(), value, format...).ptr);
     line_is_empty_ = false;
   }
 
   std::ostream& output_;
   Digits digits_;
   std::string buffer_;
-  std::array<char, 32> field_{};
   bool line_is_empty_ = true;
 };
 

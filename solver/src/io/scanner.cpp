@@ -205,7 +205,7 @@ double Scanner::real(std::string_view field, const char* what) const {
   refuse(what + (" " + quote_field(field)) + cause);
 }
 
-long Scanner::whole(std::string_view field, const char* what) const {
+long Scanner::whole(std::string_view field, const char* what, const char* hint) const {
   if (field.size() <= 9 && std::ranges::all_of(field, is_digit)) {
     long value = 0;
     for (const char c : field) value = 10 * value + (c - '0');
@@ -213,7 +213,7 @@ long Scanner::whole(std::string_view field, const char* what) const {
   }
   const double value = real(field, what);
   if (value != std::trunc(value)) {
-    refuse(what + (" " + quote_field(field)) + " is not a whole number");
+    refuse(what + (" " + quote_field(field)) + " is not a whole number" + hint);
   }
   return static_cast<long>(std::clamp(value, -1e15, 1e15));
 }

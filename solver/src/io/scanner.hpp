@@ -28,7 +28,8 @@ class Scanner {
   /// A finite number; `what` names it in a refusal.
   [[nodiscard]] double real(std::string_view field, const char* what) const;
   /// A whole number, which may be written as a real one. Huge ones are clamped to +-1e15.
-  [[nodiscard]] long whole(std::string_view field, const char* what) const;
+  /// `hint` ends the refusal of a fraction.
+  [[nodiscard]] long whole(std::string_view field, const char* what, const char* hint = "") const;
 
   [[nodiscard]] std::size_t line() const { return line_; }
   /// Whether the fields of this line so far include two with a bare comma between digits.

@@ -2,7 +2,6 @@
 #include <array>
 #include <cerrno>
 #include <cmath>
-#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <stdexcept>
@@ -67,24 +66,13 @@ class EntryReader {
          field = scanner_.field(), ++count) {
       if (count == 4) {
         value = scanner_.real(field, "the value");
-      } else if (count < 4 && !entries_.empty()) {
-        indices[count] = scanner_.whole(field, names[count]);
       } else if (count < 4) {
-        indices[count] = first_index(field, names[count]);
+        // The first entry is where a dense file shows, by a real number in an index's place.
+        indices[count] = scanner_.whole(field, names[count], entries_.empty() ? dense_hint : "");
       }
     }
     if (count != 5 || scanner_.has_decimal_comma()) refuse_count(count);
     return checked_entry(indices, value);
-  }
-
-  /// The first entry is where a dense file shows, by a real number in an index's place.
-  long first_index(std::string_view field, const char* what) const {
-    const double value = scanner_.real(field, what);
-    if (value != std::trunc(value)) {
-      scanner_.refuse(what + (" " + io::quote_field(field)) + " is not a whole number" +
-                      dense_hint);
-    }
-    return scanner_.whole(field, what);
   }
 
   [[noreturn]] void refuse_count(int count) const {

@@ -1,9 +1,7 @@
 #pragma once
 
-// What the panels of an instance share.
+// What the plots share.
 
-#include <array>
-#include <functional>
 #include <optional>
 #include <utility>
 
@@ -16,6 +14,9 @@ constexpr int function_color = 0;
 constexpr int sample_color = 1;
 constexpr int gradient_color = 2;
 constexpr int minimizer_color = 3;
+
+/// Throws std::invalid_argument unless its coordinates and notes are of one length.
+void check_series(const Series& series);
 
 /// Solutions such as x* are no part of the run.
 [[nodiscard]] inline bool is_solution(const InstanceSample& sample) {
