@@ -1,6 +1,8 @@
 #pragma once
 
 #include <chrono>
+#include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -37,6 +39,31 @@ class Report {
   cli::Printer printer_;
   std::vector<cli::Column> markdown_columns_;
 };
+
+/// What one process did.
+struct Run {
+  double seconds = 0;
+  int threads = 0;
+  /// As sdp-solve names it, in SDPA's convention; or "failed".
+  std::string status;
+  std::optional<double> value{};  ///< c'x
+  double cpu_seconds = 0;
+};
+
+struct Solver {
+  enum class Kind : std::uint8_t { ours, csdp, sdpa, clarabel };
+
+  Kind kind;
+  std::string name;
+  std::filesystem::path program;
+
+  /// Runs with the solver's default parameters, and writes no solution.
+  [[nodiscard]] Run run(const std::filesystem::path& problem, int threads, double time_limit) const;
+};
+
+/// sdp-solve from beside this program, and then the peers on PATH; for Clarabel, a python3 that has
+/// it.
+[[nodiscard]] std::vector<Solver> find_solvers();
 
 /// Times the solver's kernels one by one, beside dgemm.
 void time_kernels(const Settings& settings);

@@ -8,7 +8,6 @@
 
 #include "bench.hpp"
 #include "cli/progress.hpp"
-#include "solvers.hpp"
 
 namespace tightbound::bench {
 namespace {

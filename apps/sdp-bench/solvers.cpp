@@ -1,5 +1,3 @@
-#include "solvers.hpp"
-
 #include <fcntl.h>
 #include <poll.h>
 #include <spawn.h>

@@ -2,7 +2,6 @@
 
 #include <nanobind/ndarray.h>
 
-#include <cmath>
 #include <stdexcept>
 #include <string>
 

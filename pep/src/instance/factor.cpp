@@ -1,7 +1,6 @@
 #include "instance/factor.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 
 namespace tightbound::pep::detail::search {

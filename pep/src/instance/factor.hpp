@@ -3,8 +3,6 @@
 // From a Gram matrix to vectors. Coordinates come in order of importance, so that the leading ones
 // are the best guess in a lower dimension.
 
-#include <vector>
-
 #include "instance/candidate.hpp"
 
 namespace tightbound::pep::detail::search {
