@@ -149,9 +149,7 @@ Candidate Search::offer_solution(const Solution& solution) {
   for (const double floor : {1e-7, 4e-7, 1e-10, 1e-13}) {
     holds = holds || offer_trimmed(leading_factor(solution, floor, typical_));
   }
-  if (!best_) {
-    offer_trimmed(principal_axes(statement_, whole_factor(solution), typical_));
-  }
+  if (!best_) offer_trimmed(principal_axes(statement_, whole_factor(solution), typical_));
   return guide;
 }
 

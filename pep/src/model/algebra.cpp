@@ -32,9 +32,7 @@ Expression& writable(std::shared_ptr<Expression>& expression) {
 // Takes `addend` by value, so that `sum` is copied first when the two are the same.
 // NOLINTNEXTLINE(performance-unnecessary-value-param)
 void accumulate(std::shared_ptr<Expression>& sum, int sign, std::shared_ptr<Expression> addend) {
-  if (!addend) {
-    return;
-  }
+  if (!addend) return;
   Expression& result = writable(sum);
   const std::size_t before = term_count(result);
   add_multiple(result, sign, *addend);
@@ -45,9 +43,7 @@ void accumulate(std::shared_ptr<Expression>& sum, int sign, std::shared_ptr<Expr
 
 Point combination(const Point& a, const Rational& weight_a, const Point& b, int weight_b) {
   const auto data = common_model(Access::data(a), Access::data(b));
-  if (!data) {
-    return {};
-  }
+  if (!data) return {};
   const std::scoped_lock lock(data->mutex);
   return Access::point(data, data->draft.combine({{Access::node(data, a), weight_a},
                                                   {Access::node(data, b), weight_b}}));
@@ -134,9 +130,7 @@ Point& Point::operator*=(const Rational& factor) {
 }
 
 Scalar::Scalar(const Rational& constant) {
-  if (constant.sign() != 0) {
-    detail::writable(expression_).constant = constant;
-  }
+  if (constant.sign() != 0) detail::writable(expression_).constant = constant;
 }
 
 Scalar& Scalar::operator+=(const Scalar& other) {
@@ -160,9 +154,7 @@ Scalar& Scalar::operator*=(const Rational& factor) {
 
 Scalar dot(const Point& a, const Point& b) {
   const auto data = detail::common_model(Access::data(a), Access::data(b));
-  if (!data) {
-    return {};
-  }
+  if (!data) return {};
   const std::scoped_lock lock(data->mutex);
   const int first = Access::node(data, a);
   const int second = Access::node(data, b);

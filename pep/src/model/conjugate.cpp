@@ -10,9 +10,7 @@
 namespace tightbound::pep::detail {
 
 int Draft::conjugate(int function) {
-  if (sample_indices_[function].conjugate >= 0) {
-    return sample_indices_[function].conjugate;
-  }
+  if (sample_indices_[function].conjugate >= 0) return sample_indices_[function].conjugate;
   const FunctionData& primal = statement.functions[function];
   const std::string name = function_name(statement, function);
   if (!primal.convex) {

@@ -51,9 +51,7 @@ FunctionClass built_in(FunctionClass members, int round) {
 }
 
 detail::ClassDescriptor detail::descriptor_of(const FunctionClass& members) {
-  if (!members.built_in) {
-    return {};
-  }
+  if (!members.built_in) return {};
   const FunctionClass& original = members.built_in->original;
   bool is_whole = members.has_values == original.has_values &&
                   is_kept(original.before_conditions, members.before_conditions) &&

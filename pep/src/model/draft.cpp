@@ -8,9 +8,7 @@ namespace {
 
 template <class Item, class Key>
 void merge_like_terms(std::vector<Item>& items, Key key) {
-  if (!std::ranges::is_sorted(items, {}, key)) {
-    std::ranges::sort(items, {}, key);
-  }
+  if (!std::ranges::is_sorted(items, {}, key)) std::ranges::sort(items, {}, key);
   std::size_t kept = 0;
   for (std::size_t next = 0; next < items.size(); ++next) {
     if (kept > 0 && key(items[kept - 1]) == key(items[next])) {
@@ -130,9 +128,7 @@ int Draft::combine(std::vector<Term> terms) {
 
 void Draft::name_node(int node, const std::string& name) {
   std::vector<std::string>& names = statement.nodes[node].names;
-  if (!name.empty() && std::ranges::find(names, name) == names.end()) {
-    names.push_back(name);
-  }
+  if (!name.empty() && std::ranges::find(names, name) == names.end()) names.push_back(name);
 }
 
 Expression Draft::new_unknown(Unknown unknown) {
@@ -149,9 +145,7 @@ int Draft::new_member(FunctionData member, bool single_minimizer) {
 int Draft::sum(const std::vector<Term>& functions) {
   FunctionData result{.unique_gradient = true, .has_values = false, .convex = true};
   for (const Term& term : functions) {
-    if (!is_sum(term.index)) {
-      result.summands.push_back(term);
-    }
+    if (!is_sum(term.index)) result.summands.push_back(term);
     for (const Term& inner : statement.functions[term.index].summands) {
       result.summands.push_back({inner.index, term.weight * inner.weight});
     }
@@ -176,9 +170,7 @@ int Draft::add_sample(int function, SampleData added) {
   std::vector<SampleData>& samples = statement.functions[function].samples;
   std::vector<int>& there = sample_indices_[function].at_point[added.point];
   for (const int sample : there) {
-    if (samples[sample].gradient == added.gradient) {
-      return sample;
-    }
+    if (samples[sample].gradient == added.gradient) return sample;
   }
   there.push_back(static_cast<int>(samples.size()));
   samples.push_back(std::move(added));
@@ -195,9 +187,7 @@ int Draft::add_member_sample(int function, int point, int gradient) {
   }
   const int next = static_cast<int>(member.samples.size());
   const int sample = add_sample(function, {point, gradient, std::move(value)});
-  if (sample == next && is_conjugate(function)) {
-    mirror_sample(function, sample);
-  }
+  if (sample == next && is_conjugate(function)) mirror_sample(function, sample);
   return sample;
 }
 
@@ -228,9 +218,7 @@ int Draft::query(int function, int point, bool reuse) {
   }
   std::vector<int> member_samples;
   member_samples.reserve(data.summands.size());
-  for (const Term& term : data.summands) {
-    member_samples.push_back(query(term.index, point, reuse));
-  }
+  for (const Term& term : data.summands) member_samples.push_back(query(term.index, point, reuse));
   return add_sum_sample(function, point, member_samples);
 }
 
@@ -244,9 +232,7 @@ void Draft::require_same_gradient(int function, int sample, int gradient) {
 }
 
 int Draft::record(int function, int point, int gradient) {
-  if (is_sum(function)) {
-    return record_on_sum(function, point, gradient);
-  }
+  if (is_sum(function)) return record_on_sum(function, point, gradient);
   const int earlier = first_sample(function, point);
   if (earlier >= 0 && statement.functions[function].unique_gradient) {
     require_same_gradient(function, earlier, gradient);
@@ -320,14 +306,10 @@ int Draft::fixed_point(int function, const std::string& name) {
 
 void Draft::complete_sum(int function) {
   const std::vector<Term>& summands = statement.functions[function].summands;
-  if (summands.empty()) {
-    return;
-  }
+  if (summands.empty()) return;
   for (const SampleData& sample : statement.functions[summands.front().index].samples) {
     const auto is_sampled = [&](const Term& t) { return first_sample(t.index, sample.point) >= 0; };
-    if (std::ranges::all_of(summands, is_sampled)) {
-      query(function, sample.point, true);
-    }
+    if (std::ranges::all_of(summands, is_sampled)) query(function, sample.point, true);
   }
 }
 

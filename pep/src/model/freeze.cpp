@@ -79,9 +79,7 @@ Statement freeze(const Model& model) {
       data, static_cast<int>(draft.leaves.size()), static_cast<int>(draft.unknowns.size()),
       static_cast<int>(draft.functions.size()), static_cast<int>(draft.nodes.size())};
   for (const auto& [function, members] : hooks.classes) {
-    if (members.before_conditions) {
-      members.before_conditions(Access::function(data, function));
-    }
+    if (members.before_conditions) members.before_conditions(Access::function(data, function));
   }
   for (const auto& [function, members] : hooks.classes) {
     if (members.all_samples) {
@@ -90,9 +88,7 @@ Statement freeze(const Model& model) {
     }
   }
   for (int function = 0; function < std::ssize(draft.functions); ++function) {
-    if (!draft.functions[function].name.empty()) {
-      data->draft.complete_sum(function);
-    }
+    if (!draft.functions[function].name.empty()) data->draft.complete_sum(function);
   }
   Statement statement = std::move(data->draft.statement);
   statement.source = source;

@@ -92,9 +92,7 @@ std::vector<Sample> Function::samples() const {
   const LockedFunction self(*this);
   self.draft().complete_sum(index_);
   std::vector<Sample> result(self.draft().statement.functions[index_].samples.size());
-  for (int k = 0; k < std::ssize(result); ++k) {
-    result[k] = self.sample(k);
-  }
+  for (int k = 0; k < std::ssize(result); ++k) result[k] = self.sample(k);
   return result;
 }
 

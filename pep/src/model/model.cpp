@@ -22,9 +22,7 @@ Rule trace_rule(const FunctionClass& members, const std::string& name, Rule::Sco
   const Model scratch;
   const auto symbolic_sample = [&] {
     Sample sample{scratch.point(), scratch.direction(), scratch.scalar()};
-    if (!members.has_values) {
-      sample.value = 0;
-    }
+    if (!members.has_values) sample.value = 0;
     return sample;
   };
   const Sample i = symbolic_sample();
@@ -102,13 +100,9 @@ void add_lmi(const std::shared_ptr<ModelData>& data, Origin origin, const Scalar
                                   std::to_string(matrix.size()) + " rows has a row of length " +
                                   std::to_string(row.size()));
     }
-    for (const Scalar& entry : row) {
-      lmi.entries.push_back(Access::expression(data, entry));
-    }
+    for (const Scalar& entry : row) lmi.entries.push_back(Access::expression(data, entry));
   }
-  if (lmi.size > 0) {
-    data->draft.statement.lmis.push_back(std::move(lmi));
-  }
+  if (lmi.size > 0) data->draft.statement.lmis.push_back(std::move(lmi));
 }
 
 }  // namespace detail
@@ -145,9 +139,7 @@ Function Model::function(const FunctionClass& members, const std::string& name) 
     data_->has_hooks = true;
   }
   Function member = Access::function(data_, index);
-  if (members.on_declare) {
-    members.on_declare(member);
-  }
+  if (members.on_declare) members.on_declare(member);
   return member;
 }
 
