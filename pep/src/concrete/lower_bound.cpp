@@ -125,6 +125,8 @@ class HardPair {
   Vector offsets_;
 };
 
+/// Below this, the minimiser's offsets of epsilon / 4i are lost beside 1 in double precision.
+constexpr double least_epsilon = 1e-12;
 constexpr int largest_hard_n = 1'000'000;
 
 }  // namespace
@@ -154,7 +156,7 @@ HardInstance::HardInstance(int N, double epsilon, double L) {
   if (N < 1 || N > largest_hard_n) {
     throw std::invalid_argument("N must be between 1 and " + std::to_string(largest_hard_n));
   }
-  if (!(epsilon >= 1e-12 && epsilon < 1)) {
+  if (!(epsilon >= least_epsilon && epsilon < 1)) {
     throw std::invalid_argument("epsilon must be at least 1e-12 and below 1");
   }
   detail::require_positive_number(L, "L");

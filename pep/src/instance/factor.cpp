@@ -7,6 +7,9 @@ namespace tightbound::pep::detail::search {
 
 namespace {
 
+/// A singular value below this share of the largest is the rounding of the decomposition.
+constexpr double singular_noise = 1e-14;
+
 Column unknowns_of(const Solution& solution) {
   return Eigen::Map<const Column>(solution.unknowns.data(), std::ssize(solution.unknowns));
 }
@@ -43,7 +46,7 @@ Matrix bilinear_coordinates(const Statement& statement, const Matrix& gram,
     }
   }
   const auto [values, vectors] = spectrum(across);
-  const auto kept = free.empty() ? 0 : (values.array() > 1e-14 * values[0]).count();
+  const auto kept = free.empty() ? 0 : (values.array() > singular_noise * values[0]).count();
   Matrix leaves = Matrix::Zero(kept, gram.cols());
   for (const int a : free) {
     leaves.col(a) =

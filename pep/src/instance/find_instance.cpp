@@ -82,6 +82,8 @@ InstanceResult instance_from(const Solution& solution, const Statement& statemen
   return {std::move(instance), {}};
 }
 
+/// An instance that may miss its value and its constraints by more shows nothing.
+constexpr double loosest_tolerance = 0.01;
 /// The cap is so much above the ratio, and the example may fall a little short of it.
 constexpr double cap_margin = 0.01;
 
@@ -117,7 +119,7 @@ InstanceResult large_example(const Solution& ray, const InstanceOptions& options
 }  // namespace
 
 InstanceResult find_instance(const Result& result, const InstanceOptions& options) {
-  if (!(options.tolerance > 0 && options.tolerance < 0.01)) {
+  if (!(options.tolerance > 0 && options.tolerance < loosest_tolerance)) {
     throw std::invalid_argument("an instance's tolerance must be above 0 and below 0.01");
   }
   detail::require_positive_number(options.unbounded_ratio, "unbounded_ratio");

@@ -1,6 +1,7 @@
 #include "instance/low_dimension.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <random>
 
@@ -38,6 +39,13 @@ constexpr double polished_margin = 0.02;
 /// are, while those of the gradients vanish, which would make any gradients look orthogonal.
 constexpr double most_growth = 30;
 
+/// A candidate that uses less of what its constraints allow gains nothing from a last polish.
+constexpr double comfortable_margin = 1e-4;
+/// The floor of a factor's eigenvalues is the solve's default tolerance. If that candidate fails,
+/// higher ones shorten the free leaves within an instance's tolerance, and lower ones fit better.
+constexpr double usual_floor = 1e-8;
+constexpr std::array other_floors{1e-7, 4e-7, 1e-10, 1e-13};
+
 /// About how many nanoseconds a solve takes with so many rows and a block of this size.
 double solve_work(int iterations, double rows, double block) {
   return iterations * (1e5 + (std::pow(rows, 3) / 3 + 30 * std::pow(block, 3)) / 25);
@@ -69,7 +77,7 @@ std::optional<Candidate> Search::run() {
     search();
   } catch (const sdp::detail::Stopped&) {
     const Runtime last_look({.time_limit = seconds_after_a_stop});
-    if (!best_) offer(leading_factor(solution_, 1e-8));
+    if (!best_) offer(leading_factor(solution_, usual_floor));
     if (!best_) offer(whole_factor(solution_));
   }
   return best_;
@@ -144,9 +152,9 @@ bool Search::offer_trimmed(const Candidate& candidate) {
 }
 
 Candidate Search::offer_solution(const Solution& solution) {
-  Candidate guide = leading_factor(solution, 1e-8, typical_);
+  Candidate guide = leading_factor(solution, usual_floor, typical_);
   bool holds = offer_trimmed(guide);
-  for (const double floor : {1e-7, 4e-7, 1e-10, 1e-13}) {
+  for (const double floor : other_floors) {
     holds = holds || offer_trimmed(leading_factor(solution, floor, typical_));
   }
   if (!best_) offer_trimmed(principal_axes(statement_, whole_factor(solution), typical_));
@@ -237,7 +245,7 @@ void Search::normalize() {
     if (verdict.holds() && verdict.infeasibility <= 1.01 * bar) best_ = candidate;
   };
   polisher_.work_left = least_search_work / 3;
-  if (judge_(*best_).infeasibility > 1e-4 && polisher_.affords(best_dimension())) {
+  if (judge_(*best_).infeasibility > comfortable_margin && polisher_.affords(best_dimension())) {
     replace_if_as_good(polisher_(*best_, typical_));
   }
 

@@ -1,6 +1,7 @@
 #include "instance/polish.hpp"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 
 #include "instance/factor.hpp"
@@ -17,6 +18,18 @@ constexpr double target_concession = 0.1;
 /// A start that is short by no more than this share keeps its value. The last digits of the value
 /// are where the problem is singular, and a run that goes after them stalls.
 constexpr double kept_shortfall = 0.5;
+
+/// A misfit at which each weighted violation is a few hundred roundings.
+constexpr double misfit_of_rounding = 1e-26;
+/// The shift is at least a few roundings of the largest curvature, so that Cholesky succeeds.
+constexpr double least_shift = 1e-15;
+/// Below this the damping is no longer felt, and would only take steps to recover.
+constexpr double least_damping = 1e-8;
+/// The range of `near`, as a share of the residual.
+constexpr double least_caution = 1e-5;
+constexpr double most_caution = 0.3;
+/// An LMI's row of less weight than this does not change a step.
+constexpr double least_share = 1e-4;
 
 /// The slack, as a multiple of `near`, from which a row is left out.
 constexpr double far = 30;
@@ -57,8 +70,8 @@ double lmi_misfit(const LmiForm& lmi, const Evaluated& at, double weight,
       for (int q = 0; nearness(values[p], near) > 0 && q <= p; ++q) {
         const double depth = std::max(-values[p], 0.0) + near * nearness(values[p], near);
         const double share =
-            p == q ? nearness(values[p], near) : 2 * depth / (depth + std::max(values[q], 1e-300));
-        if (share < 1e-4) continue;
+            p == q ? nearness(values[p], near) : 2 * depth / (depth + std::max(values[q], DBL_MIN));
+        if (share < least_share) continue;
         equations->add(turned, p * size + q, weight * std::sqrt(share));
         equations->finish_row(p == q ? std::min(values[p], 0.0) : 0);
       }
@@ -175,7 +188,8 @@ Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
   std::vector<double> history{misfit(at)};
   double damping = 1;
   double caution = 0.1;  // towards rows that nearly fail; too much of it slows every step
-  while (std::ssize(history) <= most_polish_steps && history.back() > 1e-26 && cost <= work_left) {
+  while (std::ssize(history) <= most_polish_steps && history.back() > misfit_of_rounding &&
+         cost <= work_left) {
     NormalEquations equations(*atoms_, at);
     const double before = history.back();
     misfit(at, &equations, caution * std::sqrt(before));
@@ -183,7 +197,7 @@ Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
     work_left -= cost + equations.work();
 
     // The damping follows the size of the residual, which makes the last steps Newton's.
-    const double shift = damping * std::sqrt(before) + 1e-15 * hessian.diagonal().maxCoeff();
+    const double shift = damping * std::sqrt(before) + least_shift * hessian.diagonal().maxCoeff();
     Column step = -gradient;
     double after = before;
     double length = 1;
@@ -202,8 +216,9 @@ Candidate Polisher::operator()(Candidate candidate, const Column& typical) {
       }
     }
     damping = after == before ? damping * 30 : (length == 1 ? damping / 3 : damping * 3);
-    damping = std::max(damping, 1e-8);
-    caution = std::clamp(after < before && length == 1 ? caution / 1.5 : caution * 4, 1e-5, 0.3);
+    damping = std::max(damping, least_damping);
+    caution = std::clamp(after < before && length == 1 ? caution / 1.5 : caution * 4, least_caution,
+                         most_caution);
     history.push_back(after);
     if (std::ssize(history) > polish_patience &&
         after > history.end()[-1 - polish_patience] * 2 / 3) {

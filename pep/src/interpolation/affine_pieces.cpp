@@ -12,6 +12,12 @@ namespace tightbound::pep::detail {
 
 namespace {
 
+/// A slope is dependent if Gram-Schmidt leaves this share of it: dividing by less would cost over
+/// ten digits.
+constexpr double dependence = 1e-10;
+/// A gain below this share of the terms is their rounding.
+constexpr double gain_rounding = 4e-16;
+
 /// Weights on a few pieces, whose slopes are affinely independent between steps.
 class PieceMixture {
  public:
@@ -89,7 +95,7 @@ class PieceMixture {
         recipe = plus(std::move(recipe), -overlap, recipes[q % basis.size()]);
       }
       const double rest = std::sqrt(inner(edge, edge));
-      if (rest <= 1e-10 * length) {
+      if (rest <= dependence * length) {
         return {times(inner(recipe, gains) < 0 ? -1 : 1, recipe),
                 std::numeric_limits<double>::infinity()};
       }
@@ -121,7 +127,7 @@ Evaluation AffinePieces::operator()(const Vector& x) const {
     for (std::size_t i = 0; i < slopes.size(); ++i) gains[i] = mixture.gain(i, result.gradient);
     const auto best = std::ranges::max_element(gains);
     const double level = result.value - softness * inner(result.gradient, result.gradient) / 2;
-    if (*best <= level + 4e-16 * (std::abs(level) + std::abs(result.value))) break;
+    if (*best <= level + gain_rounding * (std::abs(level) + std::abs(result.value))) break;
     const bool moved = mixture.admit(best - gains.begin());
     result = mixture.evaluate();
     if (!moved) break;

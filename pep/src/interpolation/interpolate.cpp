@@ -20,6 +20,10 @@ namespace {
 using InstanceSamples = std::vector<InstanceSample>;
 
 constexpr double no_smoothness = std::numeric_limits<double>::infinity();
+/// A curvature below this share of the largest is the error of the samples, not a pivot.
+constexpr double curvature_noise = 1e-10;
+/// A point is in a hull if its squared distance is this share of the hull's: 1e-7 in length.
+constexpr double hull_closeness = 1e-14;
 
 /// The classes that their parameters mu and L, by default 0 and infinity, interpolate. Bounds on
 /// gradients carry over, since every gradient is a mixture of the samples'.
@@ -60,7 +64,7 @@ Oracle quadratic_through(const InstanceSamples& samples, double mu) {
     moves.push_back(plus(sample.x, -1, base.x));
     const Vector change = plus(sample.gradient, -1, base.gradient);
     misfits.push_back(plus(change, -mu, moves.back()));
-    noise = std::max(noise, 1e-10 * std::abs(inner(moves.back(), change)));
+    noise = std::max(noise, curvature_noise * std::abs(inner(moves.back(), change)));
   }
   std::vector<Vector> factors;
   while (factors.size() < base.x.size()) {
@@ -95,7 +99,7 @@ Oracle hull_indicator(const InstanceSamples& samples, double smoothing) {
     const Vector away = plus(x, -1, hull(x).gradient);
     const double square = inner(away, away);
     if (smoothing > 0) return Evaluation{square / (2 * smoothing), times(1 / smoothing, away)};
-    return Evaluation{square <= 1e-14 * size ? 0 : no_smoothness, Vector(x.size())};
+    return Evaluation{square <= hull_closeness * size ? 0 : no_smoothness, Vector(x.size())};
   };
 }
 

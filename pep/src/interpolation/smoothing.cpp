@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
@@ -13,6 +14,16 @@ using detail::plus;
 using detail::times;
 
 namespace {
+
+/// A squared move of this share of |x|^2 is a hundred roundings of x.
+constexpr double negligible_move = 1e-28;
+/// A normal that changes the divergence by less than this share, over a whole run, is noise.
+constexpr double normal_noise = 1e-4;
+/// The shares of the divergence that a smoothing may add, in the order tried.
+constexpr std::array smoothing_shares{1e-4, 1e-2, 1e-7};
+/// By how much of the instance's value a replay may miss it, and the miss that ends the search.
+constexpr double largest_miss = 0.1;
+constexpr double good_miss = 1e-3;
 
 /// The members of classes that a function is made of, with their weights.
 std::vector<std::pair<std::string, double>> members_of(const InstanceFunction& function) {
@@ -52,7 +63,7 @@ Vector invert_gradient(const Oracle& h, const Vector& y, Vector x, double curvat
     });
     const Vector move = times(length, direction);
     x = plus(x, 1, move);
-    if (x.size() == 1 || inner(move, move) <= 1e-28 * inner(x, x)) break;
+    if (x.size() == 1 || inner(move, move) <= negligible_move * inner(x, x)) break;
 
     const Vector change = plus(misfit_at(x), -1, misfit);
     misfit = plus(misfit, 1, change);
@@ -162,7 +173,8 @@ std::optional<Replay> replay_nolips(const Instance& instance, double step, int i
   const double length = std::sqrt(reach);
   std::optional<std::pair<double, double>> interval;
   if (constrained) {
-    interval = feasible_interval(instance, 1e-4 * divergence / (length * step * iterations));
+    interval =
+        feasible_interval(instance, normal_noise * divergence / (length * step * iterations));
   }
 
   // Where h is flat, the quadratic's centre decides at which end the mirror map lands. The run may
@@ -171,8 +183,8 @@ std::optional<Replay> replay_nolips(const Instance& instance, double step, int i
   for (const double side : {-2, 2})
     centers.push_back(plus(best.x, side * length, Vector(best.x.size(), 1)));
   std::optional<Replay> nearest;
-  double least_miss = 0.1;
-  for (const double share : {1e-4, 1e-2, 1e-7}) {
+  double least_miss = largest_miss;
+  for (const double share : smoothing_shares) {
     for (const Vector& center : centers) {
       const SmoothPair pair = smooth_about(instance, share / 10 * divergence / steepness,
                                            share * divergence / reach, center, "f", "h");
@@ -183,7 +195,7 @@ std::optional<Replay> replay_nolips(const Instance& instance, double step, int i
       if (!(miss < least_miss)) continue;
       least_miss = miss;
       nearest = std::move(replay);
-      if (miss < 1e-3) return nearest;
+      if (miss < good_miss) return nearest;
     }
   }
   return nearest;

@@ -7,9 +7,14 @@
 #include <cmath>
 #include <numeric>
 
+#include "plot/parts.hpp"
+
 namespace tightbound::pep::detail {
 
 namespace {
+
+/// Keeps the logarithm of a power of ten from rounding to just below a whole number.
+constexpr double logarithm_rounding = 1e-9;
 
 std::string power_of_ten_label(int exponent) {
   constexpr std::array<const char*, 10> raised{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
@@ -24,7 +29,7 @@ std::string power_of_ten_label(int exponent) {
 std::vector<Tick> round_ticks(double low, double high) {
   const double step = round_step((high - low) / 7);
   const double size = std::max(std::abs(low), std::abs(high));
-  const int place = static_cast<int>(std::floor(std::log10(step) + 1e-9));
+  const int place = static_cast<int>(std::floor(std::log10(step) + logarithm_rounding));
   const int digits = std::max(static_cast<int>(std::floor(std::log10(size))) - place, 0);
   const bool plain = size < 1e6 && size >= 1e-3;
   std::vector<Tick> ticks;
@@ -55,7 +60,7 @@ Axis::Axis(double low, double high, bool logarithmic) : logarithmic_(logarithmic
   high_ = logarithmic ? std::log10(high) : std::clamp(high, -huge, huge);
   // A range that is only rounding is drawn as one value.
   const double size = logarithmic ? 1 : std::max(std::abs(low_), std::abs(high_));
-  if (span() <= 1e-6 * size || size < 1 / huge) widen(size < 1 / huge ? 2 : size);
+  if (span() <= instance_noise * size || size < 1 / huge) widen(size < 1 / huge ? 2 : size);
   widen(1.12 * span());
 }
 

@@ -27,8 +27,12 @@ namespace {
 using PlanePoint = std::array<double, 2>;
 using Placement = std::function<PlanePoint(const InstanceSample&)>;
 
-/// A range below this share of its numbers is only the error of an instance.
-constexpr double instance_noise = 1e-6;
+/// Values that differ by less than this share are too close for level curves between them.
+constexpr double flatness = 1e-9;
+/// The weight of the gradients in the choice of a plane: enough to break a tie, and no more.
+constexpr double gradient_weight = 1e-3;
+/// The factor that would scale a shorter arrow may overflow.
+constexpr double least_length = 1e-300;
 /// How far a curve goes beyond its samples, as a share of their range.
 constexpr double curve_margin = 0.4;
 
@@ -73,7 +77,7 @@ Panel titled_panel(const InstanceFunction& function, const std::string& x_label,
 
 /// A range, or a length that suits its place if it is only noise.
 double size_of(double range, double place) {
-  return range > instance_noise * place ? range : 1 + place;
+  return range > detail::instance_noise * place ? range : 1 + place;
 }
 
 /// The graph of `height` on the line. An interpolant may be very steep beyond its samples, where it
@@ -146,7 +150,7 @@ std::array<Vector, 2> leading_plane(const Instance& instance) {
       const double size = vectors.norm();
       const bool is_point = part == &InstanceSample::x;
       if (is_point) vectors.colwise() -= vectors.rowwise().mean().eval();
-      if (size > 0) vectors *= (is_point ? 1 : 1e-3) / size;
+      if (size > 0) vectors *= (is_point ? 1 : gradient_weight) / size;
       scatter += detail::search::product(vectors, vectors, Op::plain, Op::transposed);
     }
   }
@@ -170,7 +174,7 @@ Series plane_curves(const Oracle& oracle, const std::array<double, 4>& box) {
       high = std::max(high, value);
     }
   }
-  if (!(high - low > 1e-9 * std::abs(high))) return {};
+  if (!(high - low > flatness * std::abs(high))) return {};
   const double step = detail::round_step((high - low) / 22);
   Vector levels;
   const double first = step * std::ceil(low / step + 0.01);
@@ -222,7 +226,7 @@ Panel plane_panel(const Instance& instance, const InstanceFunction& function,
     const auto [dx, dy] = project(sample.gradient);
     longest = std::max(longest, std::hypot(dx, dy));
   }
-  if (longest > 1e-300) {
+  if (longest > least_length) {
     const double factor = detail::round_step(0.1 * size / longest);
     const char* kind = is_set ? "normals" : (function.has_values ? "gradients" : "outputs");
     Series arrows{

@@ -13,6 +13,8 @@ namespace tightbound::pep {
 namespace {
 
 constexpr int grid_side = 161;
+/// A turn by fewer radians than this is the rounding of a straight line.
+constexpr double straight_angle = 1e-7;
 
 /// A side of a triangle, as its two grid nodes in order.
 using GridEdge = std::pair<int, int>;
@@ -61,7 +63,7 @@ void extend_curve(Series& curves, double x, double y) {
     const double ay = curves.y[size - 1] - curves.y[size - 2];
     const double bx = x - curves.x[size - 1];
     const double by = y - curves.y[size - 1];
-    if (std::abs(ax * by - ay * bx) <= 1e-7 * (ax * bx + ay * by)) {
+    if (std::abs(ax * by - ay * bx) <= straight_angle * (ax * bx + ay * by)) {
       curves.x.pop_back();
       curves.y.pop_back();
     }

@@ -15,6 +15,9 @@ constexpr int sample_color = 1;
 constexpr int gradient_color = 2;
 constexpr int minimizer_color = 3;
 
+/// A range below this share of its numbers is within the default tolerance of an instance.
+constexpr double instance_noise = 1e-6;
+
 /// Throws std::invalid_argument unless its coordinates and notes are of one length.
 void check_series(const Series& series);
 
