@@ -12,11 +12,12 @@ namespace {
 
 using namespace pep;
 using nb::self;
+constexpr nb::detail::self_t other;  // a second operand of the same type
 
 /// The operations of a vector space.
 template <class T>
 void bind_linear(nb::class_<T>& type) {
-  type.def(self + self).def(self - self).def(-self).def("__pos__", [](const T& a) { return a; });
+  type.def(self + other).def(self - other).def(-self).def("__pos__", [](const T& a) { return a; });
   type.def(self * Rational()).def(Rational() * self).def(self / Rational());
   // NumPy's scalars and arrays then leave an operation to our reflected operators.
   type.attr("__array_priority__") = 1000;
@@ -103,7 +104,7 @@ void bind_scalar(nb::class_<Scalar>& scalar) {
   scalar.def(nb::init<const Rational&>(), "constant"_a = 0,
              "A constant, which goes with any model.");
   scalar.def(self + number).def(number + self).def(self - number).def(number - self);
-  scalar.def(self <= self).def(self >= self).def(self == self);
+  scalar.def(self <= other).def(self >= other).def(self == other);
   scalar.def(self <= number).def(self >= number).def(self == number);
 }
 

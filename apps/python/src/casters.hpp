@@ -144,6 +144,7 @@ struct type_caster<tightbound::sdp::Status> {
 };
 
 /// A function that takes a result gets it whole, also if it comes from a pickle.
+// NOLINTBEGIN(bugprone-derived-method-shadowing-base-method): casters are not virtual
 template <>
 struct type_caster<pep::Result> : type_caster_base<pep::Result> {
   bool from_python(handle source, std::uint32_t flags, cleanup_list* cleanup) noexcept {
@@ -157,6 +158,7 @@ struct type_caster<pep::Result> : type_caster_base<pep::Result> {
  private:
   handle source_;
 };
+// NOLINTEND(bugprone-derived-method-shadowing-base-method)
 
 /// An oracle returns the pair (value, gradient).
 template <>

@@ -76,9 +76,7 @@ Result rebound(Result result, const std::weak_ptr<detail::ModelData>& model) {
   const auto both = std::make_shared<Rebound>(Rebound{solution, *solution});
   auto statement = std::make_shared<Statement>(*solution->statement);
   statement->source.model = model;
-  [&](auto& source) {
-    if constexpr (requires { source.nodes; }) source.nodes = shared_nodes(*statement);
-  }(statement->source);
+  statement->source.nodes = shared_nodes(*statement);
   both->copy.statement = std::move(statement);
   solution = {both, &both->copy};
   return result;

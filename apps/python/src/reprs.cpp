@@ -97,6 +97,7 @@ class Writer {
                          counted(data.samples.size(), "sample"));
     }
     std::vector<Summand> terms;
+    terms.reserve(data.summands.size());
     for (const auto& [member, weight] : data.summands) {
       terms.emplace_back(weight, [this, k = member] { return model_.functions[k].name; });
     }
@@ -193,6 +194,7 @@ class Writer {
 
   [[nodiscard]] std::vector<Summand> summands(const Expression& x) const {
     std::vector<Summand> terms;
+    terms.reserve(x.unknowns.size() + x.products.size() + 1);
     for (const detail::Term& term : x.unknowns) {
       terms.emplace_back(term.weight, [this, k = term.index] { return unknown(k); });
     }
