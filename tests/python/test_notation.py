@@ -101,6 +101,7 @@ SLIPS = {
         lambda m: tb.proximal_step(m.f, tb.proximal_step(m.f, m.x, 1), 1),
         lambda m: tb.line_search_step(m.f, m.x, [m.f.oracle(m.x)]),
     ],
+    "two constraints": [lambda m: m.model.require(m.x == m.xs == m.model.point())],
     "require_psd": [lambda m: m.f(m.x) * m.x**2, lambda m: m.f(m.x) ** 2, lambda m: 1 / m.x**2],
     "<= or >=": [
         lambda m: m.model.require(m.x**2 < 1),

@@ -36,8 +36,14 @@ struct Equation {
   Point left;
   Point right;
   bool is_one_object;
+  /// Python evaluates `x == y == z` to its first half, once that is found false.
+  bool was_tested = false;
 
-  operator Constraint() const { return squared_norm(left - right) == 0; }
+  [[nodiscard]] Constraint constraint() const { return squared_norm(left - right) == 0; }
+  operator Constraint() const {
+    if (was_tested) throw nb::type_error("write `x == y == z` as two constraints");
+    return constraint();
+  }
 };
 
 void bind_equations(nb::module_& module, nb::class_<Point>& point) {
@@ -45,10 +51,15 @@ void bind_equations(nb::module_& module, nb::class_<Point>& point) {
   nb::class_<Equation>(module, "Equation",
                        "The Constraint that two points are equal. It is true if they are one\n"
                        "object; Point.same_as compares combinations.")
-      .def_prop_ro("slack", [](const Equation& x) { return Constraint(x).slack(); })
+      .def_prop_ro("slack", [](const Equation& x) { return x.constraint().slack(); })
       .def_prop_ro("is_equality", [](const Equation&) { return true; })
-      .def("__bool__", [](const Equation& x) { return x.is_one_object; })
-      .def("__repr__", [](const Equation& x) { return nb::repr(nb::cast(Constraint(x))); });
+      .def("__bool__",
+           [](Equation& x) {
+             x.was_tested = true;
+             return x.is_one_object;
+           })
+      .def_ro("_was_tested", &Equation::was_tested)
+      .def("__repr__", [](const Equation& x) { return nb::repr(nb::cast(x.constraint())); });
   nb::borrow<nb::class_<Constraint>>(nb::type<Constraint>()).def(nb::init_implicit<Equation>());
   point
       .def(

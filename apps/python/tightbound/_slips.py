@@ -54,6 +54,8 @@ def _advice(argument: object) -> str | None:
         return _SAMPLE
     if isinstance(argument, _Strict):
         return _STRICT
+    if getattr(argument, "_was_tested", False):
+        return "an equation was used as a truth value: write `x == y == z` as two constraints"
     sympy = sys.modules.get("sympy")
     if sympy and isinstance(argument, sympy.Expr) and not argument.is_Rational:
         if argument.is_number:
