@@ -3,6 +3,7 @@
 peers    NoLips and IGA against PEPit, CSDP, SDPA and HiGHS
 threads  IGA on one thread and on two
 methods  large instances of other methods
+reach    the largest N at which each method of the catalogue is solved in time
 python   our back end for PEPit against SCS and Clarabel, and our Python API against pep-iga
 stops    how long after a time limit or Ctrl-C four large jobs end
 """
@@ -16,6 +17,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import reach
 import report
 import stops
 from measure import Limits
@@ -29,27 +31,30 @@ LP_PEERS = ["highs-ipm", "highs-simplex"]
 def peers_suite(sizes: list[int] | None, peer_sizes: list[int] | None) -> list[Job]:
     jobs = []
     for case in ("nolips", "iga"):
-        jobs += [Job(case, n) for n in sizes or [10, 20, 50, 100, 200, 300]]
-        jobs += [Job(case, n, p) for p in SDP_PEERS for n in peer_sizes or sizes or [10, 20, 50]]
+        jobs += [Job(case, n) for n in sizes or [10, 30, 50, 100, 300, 1000, 3000, 10000]]
+        jobs += [Job(case, n, p) for p in SDP_PEERS for n in peer_sizes or sizes or [10, 30]]
         if case == "nolips":
-            lp_sizes = [n for n in sizes or [10, 20, 50, 100] if n <= 100]
+            lp_sizes = [n for n in sizes or [10, 30, 50, 100] if n <= 100]
             jobs += [Job(case, n, peer) for peer in LP_PEERS for n in lp_sizes]
     return jobs
 
 
 def threads_suite(sizes: list[int] | None, _: list[int] | None) -> list[Job]:
-    return [Job("iga", n, threads=threads) for n in sizes or [300] for threads in (2, 1)]
+    return [Job("iga", n, threads=threads) for n in sizes or [1000] for threads in (2, 1)]
 
 
 def methods_suite(sizes: list[int] | None, _: list[int] | None) -> list[Job]:
     defaults = {
-        "gradient-descent": 300,
-        "fast-gradient": 300,
-        "optimized-gradient": 300,
-        "silver-steps-convex": 127,
-        "fista": 100,
-        "nolips-constrained": 100,
-        "iga-constrained": 100,
+        "nolips-half-step": 1000,
+        "gradient-descent": 10000,
+        "proximal-point": 10000,
+        "fast-gradient": 1000,
+        "optimized-gradient": 1000,
+        "fista": 1000,
+        "halpern": 1000,
+        "nonconvex-gradient-descent": 1000,
+        "nolips-constrained": 300,
+        "iga-constrained": 300,
     }
     return [Job(case, n) for case, default in defaults.items() for n in sizes or [default]]
 
@@ -84,7 +89,7 @@ def parse_arguments() -> argparse.Namespace:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    add("suite", nargs="?", choices=SUITES, default="peers")
+    add("suite", nargs="?", choices=[*SUITES, "reach"], default="peers")
     add("--cases", nargs="+", help="only these cases, such as nolips or iga")
     add("--peers", nargs="+", choices=LABELS, metavar="PEER", help=f"only {', '.join(LABELS)}")
     add("--sizes", type=numbers, help="values of N in place of the suite's, such as 50,100")
@@ -114,9 +119,21 @@ def run_jobs(jobs: list[Job], programs: dict[str, Path], limits: Limits) -> list
     return rows
 
 
+def save(arguments: argparse.Namespace, lines: list[str]) -> None:
+    command = shlex.join(["apps/benchmark/run", *sys.argv[1:]])
+    text = "\n".join([f"Measured by `{command}` on {report.machine()}.", "", *lines, ""])
+    print(text, end="")
+    arguments.output.mkdir(parents=True, exist_ok=True)
+    (arguments.output / f"{arguments.suite}.md").write_text(text)
+
+
 def main() -> None:
     arguments = parse_arguments()
     programs = {"tightbound": arguments.programs, "baseline": arguments.baseline}
+    limits = Limits(arguments.time_limit, arguments.max_memory * 1024)
+    if arguments.suite == "reach":
+        save(arguments, reach.table(programs, arguments.cases, arguments.sizes, limits))
+        return
     jobs = SUITES[arguments.suite](arguments.sizes, arguments.peer_sizes)
     if arguments.baseline:
         jobs += [replace(job, peer="baseline") for job in jobs if job.peer == "tightbound"]
@@ -132,7 +149,6 @@ def main() -> None:
     if arguments.suite == "python" and not arguments.no_install:
         subprocess.run([sys.executable, "-m", "pip", "install", "-q", str(ROOT)], check=True)
 
-    limits = Limits(arguments.time_limit, arguments.max_memory * 1024)
     if arguments.suite == "stops":
         lines = stops.table(jobs, programs, arguments.moments, limits)
     else:
@@ -143,11 +159,7 @@ def main() -> None:
         rows.sort(key=lambda row: (case_order.index(row.job.case), row.job.n))
         lines = report.table(rows)
 
-    command = shlex.join(["apps/benchmark/run", *sys.argv[1:]])
-    text = "\n".join([f"Measured by `{command}` on {report.machine()}.", "", *lines, ""])
-    print(text, end="")
-    arguments.output.mkdir(parents=True, exist_ok=True)
-    (arguments.output / f"{arguments.suite}.md").write_text(text)
+    save(arguments, lines)
     if arguments.suite == "peers":
         report.plot(rows, arguments.output / "peers.svg")
 

@@ -3,6 +3,7 @@
 COMMANDS = {
     "nolips": ["pep-nolips"],
     "iga": ["pep-iga"],
+    "nolips-half-step": ["pep-nolips", "--step", "0.5"],
     "nolips-constrained": ["pep-nolips", "--constrained"],
     "iga-constrained": ["pep-iga", "--constrained"],
 }
@@ -19,6 +20,7 @@ IGA_VALUES = {
     100: 0.0003754838126,
     200: 0.00009661276,
     300: 0.00004338444,
+    1000: 3.9667988122e-6,
 }
 
 
@@ -29,7 +31,7 @@ def command(case: str) -> list[str]:
 
 def right_value(case: str, n: int, tight_theory: float | None) -> float | None:
     if case.startswith("nolips"):
-        return 1 / n
+        return (2 if case == "nolips-half-step" else 1) / n
     if case == "iga":
         return IGA_VALUES.get(n)
     return tight_theory

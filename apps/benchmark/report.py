@@ -58,9 +58,9 @@ def comparison(a: Row, b: Row) -> str | None:
         if a.answer.solver_seconds and b.answer.solver_seconds:
             text += f" ({b.answer.solver_seconds / a.answer.solver_seconds:.3g} in the solver)"
         return text + "."
-    if label(a) == label(b) and (a.job.n, b.job.n) == (100, 300) and b.finished:
-        time, memory = math.log(b.seconds / a.seconds, 3), math.log(b.megabytes / a.megabytes, 3)
-        return f"{name}, N = 100 to 300: time grows as N^{time:.1f} and memory as N^{memory:.1f}."
+    if label(a) == label(b) and (a.job.n, b.job.n) == (1000, 10000) and b.finished:
+        time, memory = math.log10(b.seconds / a.seconds), math.log10(b.megabytes / a.megabytes)
+        return f"{name}, from N = 1000: time grows as N^{time:.1f} and memory as N^{memory:.1f}."
     return None
 
 
@@ -91,9 +91,6 @@ def plot(rows: list[Row], path: Path) -> None:
                 right = row.finished and row.answer.value is not None and (row.error or 0) <= 1e-4
                 face = color if right else "white"
                 axes.plot(row.job.n, row.seconds, "o", color=color, markerfacecolor=face)
-        sizes = sorted({row.job.n for row in rows if row.job.case == case})
-        axes.set_xticks(sizes, [str(n) for n in sizes])
-        axes.set_xticks([], minor=True)
         axes.set(title=TITLES.get(case, case), xlabel="N")
         axes.grid(alpha=0.3)
     panels[0].set_ylabel("wall time (s)")

@@ -9,8 +9,8 @@ from measure import Limits, run_process
 from peers import LABELS, Job, our_command, read_answer
 
 JOBS = [
-    Job("nolips", 900),
-    Job("iga", 1500),
+    Job("nolips", 10000),
+    Job("iga", 10000),
     Job("gradient-descent-quadratic", 150),
     Job("cyclic-coordinate-descent", 60),
 ]
