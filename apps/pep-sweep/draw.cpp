@@ -66,9 +66,12 @@ Symbols draw_symbols(Dice& dice) {
 }
 
 /// The chance of an N above n falls as a power of n, since the cost of a solve grows as one.
-int draw_size(Dice& dice, Growth growth) {
+int draw_size(Dice& dice, Growth growth, int largest_N) {
+  if (largest_N > usual_largest_size && growth <= Growth::wide && dice.one_in(2)) {
+    return static_cast<int>(dice.between(usual_largest_size, largest_N).to_double());
+  }
   constexpr std::pair<double, double> power_and_cap[] = {
-      {1.7, 50}, {2.3, 50}, {2.8, 20}, {3, 8}, {3, 3}};
+      {1.7, usual_largest_size}, {2.3, usual_largest_size}, {2.8, 20}, {3, 8}, {3, 3}};
   const auto [power, cap] = power_and_cap[static_cast<int>(growth)];
   return static_cast<int>(std::min(cap, 4 * std::pow(dice.uniform(), -1 / power) - 3));
 }
@@ -145,7 +148,7 @@ std::string Request::command() const {
                      all_constraints ? " --all-constraints" : "");
 }
 
-Run draw_run(std::uint32_t seed, std::uint32_t index) {
+Run draw_run(std::uint32_t seed, std::uint32_t index, int largest_N) {
   const Subject& subject = subjects()[index % subjects().size()];
   Dice dice({seed, index});
   const Symbols symbols = draw_symbols(dice);
@@ -155,7 +158,7 @@ Run draw_run(std::uint32_t seed, std::uint32_t index) {
   Request request{subject.method};
   request.tolerance = dice.pick<double>({1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-8, 1e-8, 1e-9});
   if (request.method.starts_with("pep-") || pep::method_info(request.method).default_N) {
-    request.parameters.N = draw_size(dice, subject.growth);
+    request.parameters.N = draw_size(dice, subject.growth, largest_N);
   }
   Run run{&subject, request, request, product(subject.unit, symbols).to_double()};
   for (const std::string& setting : split(subject.parameters, ' ')) {

@@ -27,7 +27,10 @@ struct Run {
   double unit = 1;
 };
 
-/// The subjects take turns, and all else is drawn from the seed and the index.
-[[nodiscard]] Run draw_run(std::uint32_t seed, std::uint32_t index);
+inline constexpr int usual_largest_size = 50;
+
+/// The subjects take turns, and all else is drawn from the seed and the index. A `largest_N`
+/// above `usual_largest_size` gives half of the methods with few rows a step an N between the two.
+[[nodiscard]] Run draw_run(std::uint32_t seed, std::uint32_t index, int largest_N);
 
 }  // namespace tightbound::sweep

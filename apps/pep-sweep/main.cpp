@@ -22,7 +22,7 @@ struct Plan {
   int runs = 1000;
   int seed = 1;
   int first = 0;
-  int largest_N = 50;
+  int largest_N = sweep::usual_largest_size;
   int threads = 1;
   std::string method;
   sweep::Effort effort{.time_limit = 120};
@@ -59,7 +59,7 @@ class Sweep {
     std::unique_lock lock(mutex_);
     while (taken_ < plan_.runs && !cli::interrupted()) {
       const long index = index_++;
-      const sweep::Run run = sweep::draw_run(plan_.seed, index);
+      const sweep::Run run = sweep::draw_run(plan_.seed, index, plan_.largest_N);
       if (run.request.parameters.N > plan_.largest_N ||
           !(plan_.method.empty() || plan_.method == run.request.method)) {
         continue;
@@ -139,7 +139,8 @@ int main(int argc, char** argv) {
       "That run alone");
   command.option("--method", "NAME", plan.method,
                  "Skip the runs of all but this method, or pep-nolips or pep-iga");
-  command.option("--max-N", "N", integer(plan.largest_N, 1), "Skip the runs with a larger N");
+  command.option("--max-N", "N", integer(plan.largest_N, 1),
+                 "Skip the runs with a larger N; above the default of 50, draw long runs too");
   command.option("--threads", "COUNT", cli::whole_number(plan.threads, 1, 1024),
                  "How many runs side by side (default 1)");
   command.option("--time-limit", "SECONDS", cli::positive_number(plan.effort.time_limit),
