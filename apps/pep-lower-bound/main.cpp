@@ -54,7 +54,8 @@ int main(int argc, char** argv) {
   command.option(
       "-N", "LIST",
       [&](const std::string& text) {
-        settings.N = cli::parse_integer_list(text, 1, pep::max_iterations);
+        constexpr int largest = 2000;  // the run keeps N iterates in dimension 2 N + 1
+        settings.N = cli::parse_integer_list(text, 1, largest);
       },
       "Iterations: 100, 1,2,5 or 1..20 (default 10)");
   command.option("--epsilon", "NUMBER", cli::positive_number(settings.epsilon),

@@ -11,12 +11,12 @@ using Catch::Contains;
 TEST_CASE("Bad input to a PEP program gets one message that names it") {
   const auto [line, cause] = GENERATE(table<std::string, std::string>({
       {"pep-nolips -N 0", "-N"},
-      {"pep-nolips -N 2001", "2000"},
+      {"pep-nolips -N 100001", "100000"},
       {"pep-nolips -N -3", "-N"},
       {"pep-nolips -N 2.5", "2.5"},
       {"pep-nolips -N 1,,2", "-N"},
       {"pep-nolips -N 5..1", "5..1"},
-      {"pep-nolips -N 1..99999999999999999999", "2000"},
+      {"pep-nolips -N 1..99999999999999999999", "100000"},
       {"pep-nolips -N", "-N"},
       {"pep-nolips --step 0", "step"},
       {"pep-nolips --step -1", "step"},
@@ -120,8 +120,8 @@ TEST_CASE("A time limit is inconclusive, and leaves an old certificate as it was
 }
 
 TEST_CASE("A job over the memory limit is refused before it allocates") {
-  const std::string line = GENERATE("pep-iga -N 2000", "pep-nolips -N 2000 --all-constraints",
-                                    "pep-iga -N 300 --all-constraints", "pep-iga -N 1999,2000");
+  const std::string line = GENERATE("pep-iga -N 10000", "pep-nolips -N 2000 --all-constraints",
+                                    "pep-iga -N 300 --all-constraints", "pep-iga -N 9999,10000");
   const RunResult result = run_line(line + " --max-memory 300M");
   INFO(line);
   CHECK(result.exit_code == 2);

@@ -144,13 +144,13 @@ TEST_CASE("bad names and settings are refused with their cause") {
   CHECK_THROWS_WITH(build("fista", {}, {"L=1", "L=2"}), Contains("L is given twice"));
   CHECK_THROWS_WITH(build("fista", 2, {"n=3"}), Contains("N is given twice"));
   CHECK_THROWS_WITH(build("fista", {}, {"n=2.5"}), Contains("n must be a whole number"));
-  CHECK_THROWS_WITH(build("fista", 0), Contains("N must be from 1 to 2000"));
+  CHECK_THROWS_WITH(build("fista", 0), Contains("N must be from 1 to 100000"));
   CHECK_THROWS_WITH(build("fista", {}, {"L=inf"}), Contains("L must be finite"));
   CHECK_THROWS_WITH(build("fista", {}, {"mu=1"}), Contains("mu must be less than L"));
   CHECK_THROWS_WITH(build("robust-momentum", 2), Contains("single step"));
   CHECK_THROWS_WITH(build("gradient-descent", {}, {"steps=1,,2"}), Contains("steps"));
   CHECK_THROWS_WITH(build("gradient-descent", {}, {"steps=1", "gamma=1"}), Contains("one of them"));
-  CHECK_THROWS_WITH(nolips({.N = 2001}), Contains("N must be from 1 to 2000"));
+  CHECK_THROWS_WITH(nolips({.N = 100001}), Contains("N must be from 1 to 100000"));
   CHECK_THROWS_WITH(nolips({.step = 0}), Contains("step must be positive"));
   CHECK_THROWS_WITH(iga({.sigma = -1}), Contains("sigma must be positive"));
   CHECK_THROWS_WITH(iga({.t = {0.5}}), Contains("t must be at least 1"));

@@ -1,8 +1,5 @@
 #include "linalg/signed_cholesky.hpp"
 
-#include <limits>
-#include <utility>
-
 #include "linalg/dense.hpp"
 #include "linalg/lanes.hpp"
 #include "runtime/runtime.hpp"
@@ -12,21 +9,6 @@ namespace {
 
 constexpr int leaf_order = 48;
 constexpr int panel_width = 256;
-
-/// The shift alone would make an exact pivot larger than this.
-template <class Real>
-bool is_sound(Real pivot, double reference) {
-  return rounded(pivot) > diagonal_shift<Real> / 4 * reference;
-}
-
-template <class Real>
-Real guarded_pivot(Real pivot, double& reference) {
-  if (is_sound(pivot, reference)) return pivot;
-  const double size = std::exchange(reference, std::numeric_limits<double>::infinity());
-  // A small replacement would amplify the noise in its column, and ruin all later pivots.
-  return size == 0 ? rounding_unit<Real>
-                   : std::max(1e12 * rounding_unit<Real> * size, -rounded(pivot));
-}
 
 template <class Real>
 void guarded_columns(View<Real> a, double* reference) {

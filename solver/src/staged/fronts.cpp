@@ -1,7 +1,5 @@
 #include "staged/fronts.hpp"
 
-#include "linalg/dense.hpp"
-#include "linalg/lanes.hpp"
 #include "linalg/signed_cholesky.hpp"
 #include "runtime/runtime.hpp"
 
@@ -37,6 +35,81 @@ int place_of_node(const Front& front, int node) {
   return node < front.own ? node : node + count(front.variables);
 }
 
+TIGHTBOUND_INLINE Fine entry_of(const Lanes<Fine>* column, unsigned row) {
+  return column[row / lane_count][static_cast<int>(row % lane_count)];
+}
+
+TIGHTBOUND_INLINE void set_entry(Lanes<Fine>* column, unsigned row, Fine value) {
+  column[row / lane_count].set(static_cast<int>(row % lane_count), value);
+}
+
+TIGHTBOUND_INLINE void add_to_entry(Lanes<Fine>* column, unsigned row, Fine value) {
+  set_entry(column, row, entry_of(column, row) + value);
+}
+
+/// K = L S L' on the own nodes, whose sign is 1, and the ending variables, whose sign is -1. The
+/// rest is left with its Schur complement.
+TIGHTBOUND_INLINE void eliminate(Front& front, std::vector<Fine>& row) {
+  const int strips = front.strips();
+  const int pivots = front.own + front.ending;
+  Lanes<Fine>* const matrix = front.matrix.data();
+  front.inverse_pivots.resize(pivots);
+  row.resize(pivots);
+  for (int j = 0; j < front.size(); ++j) {
+    Lanes<Fine>* const column = matrix + j * strips;
+    const int known = std::min(j, pivots);
+    double reference = std::abs(rounded(entry_of(column, j)));
+    for (int k = 0; k < known; ++k) {
+      const Fine entry = entry_of(matrix + k * strips, j);
+      row[k] = k < front.own ? -entry : entry;
+      reference += entry.high * entry.high;
+    }
+    for (int s = j / lane_count; s < strips; ++s) {
+      Lanes<Fine> sum = column[s];
+      for (int k = 0; k < known; ++k) sum.add_product(matrix[k * strips + s], row[k]);
+      sum.settle();
+      column[s] = sum;
+    }
+    if (j >= pivots) continue;
+    const double sign = j < front.own ? 1 : -1;
+    const Fine pivot = entry_of(column, j) * sign + diagonal_shift<Fine> * reference;
+    const Fine inverse = front.inverse_pivots[j] = inverse_root(guarded_pivot(pivot, reference));
+    for (int i = j - j % lane_count; i <= j; ++i) set_entry(column, i, 0);
+    for (int s = j / lane_count; s < strips; ++s) column[s].scale(inverse * sign);
+  }
+}
+
+/// x = S L^-1 x.
+TIGHTBOUND_INLINE void substitute_forward(const Front& front, Lanes<Fine>* x) {
+  const int strips = front.strips();
+  for (int j = 0; j < count(front.inverse_pivots); ++j) {
+    const Fine solved = settled(entry_of(x, j)) * front.inverse_pivots[j];
+    set_entry(x, j, j < front.own ? solved : -solved);
+    for (int s = j / lane_count; s < strips; ++s) {
+      x[s].add_product(front.matrix[j * strips + s], -solved);
+    }
+  }
+  for (int s = 0; s < strips; ++s) x[s].settle();
+}
+
+/// x = L^-T x.
+TIGHTBOUND_INLINE void substitute_back(const Front& front, Lanes<Fine>* x) {
+  const int strips = front.strips();
+  for (int j = count(front.inverse_pivots) - 1; j >= 0; --j) {
+    Lanes<Fine> sum{};
+    for (int s = strips - 1; s >= j / lane_count; --s) {
+      sum.add_product(front.matrix[j * strips + s], x[s]);
+    }
+    Fine rest = entry_of(x, j);
+    for (int lane = 0; lane < lane_count; ++lane) {
+      const double high = rest.high - sum[lane].high;
+      rest.low += sum_error(rest.high, -sum[lane].high, high) - sum[lane].low;
+      rest.high = high;
+    }
+    set_entry(x, j, settled(rest) * front.inverse_pivots[j]);
+  }
+}
+
 /// Adds M, whose entry for <a, b> and <c, d> is the mean of P_ac Q_bd over both orders of each.
 void add_products(const Matrix<Fine>& p, const Matrix<Fine>& q, Front& front) {
   const int size = count(front.pairs);
@@ -69,9 +142,9 @@ void add_products(const Matrix<Fine>& p, const Matrix<Fine>& q, Front& front) {
       }
       total.settle();
       total.scale(weights);
-      Fine* const column = front.matrix.column(place_of_node(front, node));
+      Lanes<Fine>* const column = &front.matrix[place_of_node(front, node) * front.strips()];
       for (int lane = 0; lane < height; ++lane) {
-        column[place_of_node(front, strip[lane].node)] += total[lane];
+        add_to_entry(column, place_of_node(front, strip[lane].node), total[lane]);
       }
     }
   }
@@ -109,42 +182,40 @@ Fronts::Fronts(const StagedProblem& problem) : problem_(problem), fronts_(proble
 void Fronts::assemble(int stage, const Matrix<Fine>& primal, const Matrix<Fine>& dual,
                       const Fine* diagonal) {
   Front& front = fronts_[stage];
-  const int size = front.nodes + count(front.variables);
-  front.matrix.reset(size, size);
+  front.matrix.assign(static_cast<std::size_t>(front.size()) * front.strips(), {});
   dispatch([&](auto) { add_products(primal, dual, front); });
   for (int node = front.ties; node < front.own; ++node) {
-    front.matrix(node, node) += diagonal[node];
+    Lanes<Fine>* const column = &front.matrix[node * front.strips()];
+    add_to_entry(column, node, diagonal[node]);
     for (const auto& [variable, weight] : problem_.stages[stage].rows[node - front.ties].terms) {
-      front.matrix(place_of_variable(front, variable), node) += weight;
+      add_to_entry(column, place_of_variable(front, variable), weight);
     }
   }
 }
 
 void Fronts::factor() {
-  std::vector<double> reference;
+  std::vector<Fine> work;
   for (int k = 0; k < count(fronts_); ++k) {
     poll("factoring");
     Front& front = fronts_[k];
     const std::vector<int>& places = front.inherited;
     for (int j = 0; j < count(places); ++j) {
-      const Matrix<Fine>& before = fronts_[k - 1].matrix;
-      const int corner = before.rows() - count(places);
+      const Front& before = fronts_[k - 1];
+      const int corner = before.size() - count(places);
       for (int i = j; i < count(places); ++i) {
         const auto [column, row] = std::minmax(places[i], places[j]);
-        front.matrix(row, column) += before(corner + i, corner + j);
+        add_to_entry(&front.matrix[column * front.strips()], row,
+                     entry_of(&before.matrix[(corner + j) * before.strips()], corner + i));
       }
     }
-    reference.assign(front.matrix.rows(), 0);
-    const std::array<SignRun, 2> runs{{{front.own, 1}, {front.ending, -1}}};
-    signed_cholesky<Fine>(front.matrix, runs, reference);
+    dispatch([&](auto) { eliminate(front, work); });
   }
 }
 
 void Fronts::solve(std::vector<Fine>& x) const {
-  std::vector<Fine> local;
+  std::vector<Lanes<Fine>> local;
   const int first_variable = rows();
-  // Calls work(front) with the front's nodes in `local`, and writes them back.
-  const auto visit = [&](const Front& front, const auto& work) {
+  const auto substitute = [&](const Front& front, bool is_forward) {
     poll("iterating");
     const int variables = count(front.variables);
     const auto entry = [&](int place) -> Fine& {
@@ -152,28 +223,15 @@ void Fronts::solve(std::vector<Fine>& x) const {
       return place < front.own + variables ? x[first_variable + front.variables[place - front.own]]
                                            : x[front.first + place - variables];
     };
-    local.resize(front.matrix.rows());
-    for (int place = 0; place < count(local); ++place) local[place] = entry(place);
-    dispatch([&](auto) { work(front.matrix, front.own, front.own + front.ending); });
-    for (int place = 0; place < count(local); ++place) entry(place) = local[place];
+    local.assign(front.strips(), {});
+    for (int place = 0; place < front.size(); ++place) set_entry(local.data(), place, entry(place));
+    dispatch([&](auto) {
+      is_forward ? substitute_forward(front, local.data()) : substitute_back(front, local.data());
+    });
+    for (int place = 0; place < front.size(); ++place) entry(place) = entry_of(local.data(), place);
   };
-  for (const Front& front : fronts_) {
-    visit(front, [&](const Matrix<Fine>& l, int positive, int pivots) {
-      for (int j = 0; j < pivots; ++j) {
-        local[j] /= l(j, j);
-        add_scaled(l.rows() - j - 1, -local[j], l.column(j) + j + 1, local.data() + j + 1);
-        if (j >= positive) local[j] = -local[j];
-      }
-    });
-  }
-  for (int k = count(fronts_) - 1; k >= 0; --k) {
-    visit(fronts_[k], [&](const Matrix<Fine>& l, int /*positive*/, int pivots) {
-      for (int j = pivots - 1; j >= 0; --j) {
-        local[j] -= dot(l.rows() - j - 1, l.column(j) + j + 1, local.data() + j + 1);
-        local[j] /= l(j, j);
-      }
-    });
-  }
+  for (const Front& front : fronts_) substitute(front, true);
+  for (int k = count(fronts_) - 1; k >= 0; --k) substitute(fronts_[k], false);
 }
 
 double stage_cost(const Stage& stage) {

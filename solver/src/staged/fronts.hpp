@@ -7,6 +7,7 @@
 
 #include <vector>
 
+#include "linalg/lanes.hpp"
 #include "staged/problem.hpp"
 
 namespace tightbound::sdp::detail {
@@ -34,8 +35,14 @@ struct Front {
   int ending = 0;
   /// Where each node that the previous front left open stands in this one.
   std::vector<int> inherited;
-  /// On the own nodes, the variables and the next ties, in that order.
-  Matrix<Fine> matrix;
+
+  /// The lower triangle on the own nodes, the variables and the next ties, in that order. Each
+  /// column is whole strips of lanes. In the factor, the diagonal is kept apart, inverted.
+  std::vector<Lanes<Fine>> matrix;
+  std::vector<Fine> inverse_pivots;
+
+  [[nodiscard]] int size() const { return nodes + count(variables); }
+  [[nodiscard]] int strips() const { return (size() + lane_count - 1) / lane_count; }
 };
 
 class Fronts {

@@ -35,6 +35,7 @@ struct StagedRow {
 struct Stage {
   /// By columns, in coordinates in which the block starts as the identity. The first `state_in` are
   /// the first unit vectors. The last `state_out` are orthonormal, and are the next stage's first.
+  /// Those are a basis, which the method changes, so rows speak only of the columns between.
   Matrix<Fine> vectors;
   int state_in = 0;
   int state_out = 0;

@@ -19,7 +19,7 @@ constexpr std::array<Reach, 6> reaches{{{1, false, false},
 
 /// A chain's multiplications are in double-double, in small matrices, and over more iterations. So
 /// one takes as long as this many on a single block.
-constexpr double chain_weight = 100;
+constexpr double chain_weight = 70;
 constexpr double usual_iterations = 40;
 /// The least that any stage costs, for each leaf.
 constexpr double least_leaf_cost = 5e3;

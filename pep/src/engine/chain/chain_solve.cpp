@@ -10,13 +10,16 @@ using sdp::detail::StagedMeasures;
 /// The multipliers' residual is weighed on the instance at hand. The true one may be this much
 /// larger, in the units of the start.
 constexpr double residual_leverage = 1e3;
-/// A solve aims at this share of the tolerance, which leaves a tenth of it to that leverage.
-constexpr double bound_aim = 0.1 / residual_leverage;
+/// A solve aims at this share of the tolerance, which leaves room for that leverage.
+constexpr double bound_aim = 1 / residual_leverage;
 /// Multipliers whose error is over this share of their value say nothing of it.
 constexpr double least_bound_accuracy = 1e-3;
 /// A tie-break starts from an iterate with this relative error.
 constexpr double rough_accuracy = 1e-2;
 constexpr int most_tie_breaks = 3;
+/// A penalty costs the value at most about the square of its worth, and on a polyhedral face
+/// nothing. So the first is worth this many square roots of the tolerance.
+constexpr double first_worth = 10;
 /// A tie-break that cuts the violations by less shows that the bound itself needs more rows.
 constexpr double least_tie_gain = 5;
 /// A step that has vanished would get a weight beside which no other counts.
@@ -230,7 +233,7 @@ std::optional<PairCheck> ChainSolve::run(Evidence& evidence) {
   iterate(bound_aim * tolerance_);
   if (!record_bound(evidence)) return std::nullopt;
   PairCheck check = polished_instance(evidence, bound_aim * tolerance_);
-  double worth = std::sqrt(tolerance_) / 2;  // it costs about the square of that
+  double worth = std::min(first_worth * std::sqrt(tolerance_), rough_accuracy);
   for (int pass = 0; pass < most_tie_breaks && rough_ && !calls_.runtime().stop(); ++pass) {
     if (judge(evidence, tolerance_, {}).status == Status::optimal) break;
     const double before = check.largest_excess();
