@@ -82,6 +82,25 @@ InstanceResult instance_from(const Solution& solution, const Statement& statemen
   return {std::move(instance), {}};
 }
 
+/// A chain holds the leaves that no constraint squares as ordinary vectors, and they come out so
+/// long that rounding fails the check. A single block leaves their products free, so such a model
+/// is solved again as one.
+InstanceResult worst_case(const Solution& solution, const InstanceOptions& options,
+                          Runtime& runtime) {
+  const Statement& statement = *solution.statement;
+  if (solution.is_chain) {
+    const detail::Reduction block = block_reduction(solution);
+    if (block.block_leaves.size() + block.pins.size() + block.substitutions.size() <
+        statement.leaves.size()) {
+      const Solution again =
+          solve_again(solution, statement, {.shape = detail::Shape::single_block}, runtime);
+      if (again.status == Status::optimal)
+        return instance_from(again, statement, options, false, runtime);
+    }
+  }
+  return instance_from(solution, statement, options, false, runtime);
+}
+
 /// An instance that may miss its value and its constraints by more shows nothing.
 constexpr double loosest_tolerance = 0.01;
 /// The cap is so much above the ratio, and the example may fall a little short of it.
@@ -136,9 +155,8 @@ InstanceResult find_instance(const Result& result, const InstanceOptions& option
   Runtime runtime(limits);
   InstanceResult found;
   try {
-    found = result.status == Status::unbounded
-                ? large_example(solution, options, runtime)
-                : instance_from(solution, *solution.statement, options, false, runtime);
+    found = result.status == Status::unbounded ? large_example(solution, options, runtime)
+                                               : worst_case(solution, options, runtime);
   } catch (const sdp::detail::Stopped&) {  // NOLINT(bugprone-empty-catch): the runtime tells
   }
   if (found.instance) {
