@@ -76,7 +76,7 @@ void bind_design(nb::module_& module) {
         const pep::Design design = call.run(
             [&] { return pep::optimize(builder_of(build), start, lower, upper, options); });
         return std::tuple(design.parameters, design.result, design.start_value, design.stopped,
-                          design.starts, design.seconds);
+                          design.runs_away, design.starts, design.seconds);
       },
       "build"_a, "start"_a, "lower"_a, "upper"_a, "seed"_a, "starts"_a, "schedule"_a, "tolerance"_a,
       "threads"_a, "time_limit"_a, "max_memory"_a, "callback"_a, "is_wanted"_a);

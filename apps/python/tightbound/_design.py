@@ -213,7 +213,7 @@ def optimize(
     if not 0 <= seed < 2**64:
         raise ValueError(f"seed must be from 0 to 2**64 - 1, not {seed}")
     with reporter(progress, callback, _describe) as report, _first_interrupt() as pressed:
-        parameters, result, start_value, stopped, count, seconds = _core.optimize(
+        parameters, result, start_value, stopped, runs_away, count, seconds = _core.optimize(
             _trial_builder(build, point),
             point,
             _bounds(lower, -math.inf),
@@ -230,4 +230,7 @@ def optimize(
         )
     if pressed.is_set():
         warnings.warn("interrupted: this is the best method so far", RuntimeWarning, stacklevel=2)
+    if runs_away:
+        message = "the worst case keeps falling as a parameter grows: give it a bound"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
     return Design(parameters.tolist(), result, start_value, stopped, count, seconds)

@@ -55,11 +55,13 @@ void Descent::refine(double accuracy) {
 
 void Descent::advance() {
   if (!current_) {
-    std::unique_ptr<Trial> trial = workshop_->bound(parameters_, rows_, tolerance());
+    std::unique_ptr<Trial> trial = workshop_->bound(
+        parameters_, trail_.empty() ? std::vector<RowId>() : trail_.back().rows, tolerance());
     trial ? accept(std::move(trial)) : end();
   } else if (stride_) {
     stride_->is_complete ? judge_stride() : extend_stride();
-  } else if (++strides_ > most_strides || std::ranges::max(radii_) < smallest_radius) {
+  } else if (++strides_ > most_strides || std::ranges::max(radii_) < smallest_radius ||
+             has_run_away(parameters_, ranges_)) {
     end();
   } else {
     begin_stride();
@@ -76,7 +78,7 @@ void Descent::accept(std::unique_ptr<Trial> trial) {
   current_ = std::move(trial);
   parameters_ = current_->parameters;
   bound_ = current_->bound();
-  rows_ = current_->rows;
+  trail_.push_back({parameters_, bound_, current_->rows});
   slopes_.clear();
 }
 

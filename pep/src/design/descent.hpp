@@ -14,6 +14,13 @@
 
 namespace tightbound::pep::detail {
 
+/// A point of a descent, with its bound and the rows that prove it.
+struct Find {
+  Parameters parameters;
+  double bound;
+  std::vector<RowId> rows;
+};
+
 class Descent {
  public:
   /// It ends when a step promises to gain less than `accuracy`, relative to the value.
@@ -28,7 +35,8 @@ class Descent {
   [[nodiscard]] const Parameters& parameters() const { return parameters_; }
   /// At those parameters; infinite if none is known.
   [[nodiscard]] double bound() const { return bound_; }
-  [[nodiscard]] const std::vector<RowId>& rows() const { return rows_; }
+  /// The points that it has accepted; the last is where it is.
+  [[nodiscard]] const std::vector<Find>& trail() const { return trail_; }
 
  private:
   struct Stride {
@@ -54,7 +62,7 @@ class Descent {
   double accuracy_;
   Parameters parameters_;
   double bound_ = std::numeric_limits<double>::infinity();
-  std::vector<RowId> rows_;
+  std::vector<Find> trail_;
 
   std::unique_ptr<Trial> current_;  // null before the first stride and after the last
   Slopes slopes_;                   // there; empty until they are needed

@@ -57,7 +57,7 @@ std::optional<Proposal> propose(const Workshop& workshop, const Trial& from, con
   }
   problem.set_objective(sdp::Goal::maximize, std::move(objective), problem.objective_constant());
 
-  const sdp::Result solution = workshop.solve(problem, tolerance);
+  const sdp::Result solution = workshop.solve(problem, tolerance, from.bound());
   if (solution.status != Status::optimal) return std::nullopt;
   Proposal proposal{from.parameters, solution.dual_value, next_rows(from, solution, tolerance)};
   proposal.multipliers = multipliers_for(proposal.choice.rows, from, solution.multipliers);

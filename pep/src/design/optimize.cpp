@@ -19,8 +19,8 @@ namespace {
 // takes a digit more of the parameters.
 constexpr double rounding_cost = 3e-7;
 constexpr double rounding_tolerance = 1e-9;
-// Full solves that may end short, or above the search's bound, before the best so far is kept.
-constexpr int most_full_solves = 6;
+// A find is given up once this many of its roundings have ended inconclusive.
+constexpr int most_failed_roundings = 2;
 
 class Designer {
  public:
@@ -43,7 +43,7 @@ class Designer {
       if (design_.result.status == Status::optimal) design_.start_value = design_.result.value;
       search_.run();
       for (const Find& find : search_.finds()) {
-        if (is_worth_trying(find)) try_roundings(find);
+        if (improves(find.bound + rounding_cost * std::abs(find.bound))) try_roundings(find);
       }
     } catch (const sdp::detail::Stopped& stopped) {
       design_.stopped = runtime_.stop().value_or(stopped.status);
@@ -53,6 +53,7 @@ class Designer {
       }
       keep_best_so_far();
     }
+    design_.runs_away = has_run_away(design_.parameters, ranges_);
     design_.starts = search_.starts();
     design_.seconds = runtime_.seconds();
     return std::move(design_);
@@ -66,10 +67,6 @@ class Designer {
     if (!has_value()) return true;
     const double best = *design_.result.value;
     return value < best - std::max(*design_.result.error, rounding_cost * std::abs(best));
-  }
-  [[nodiscard]] bool is_worth_trying(const Find& find) const {
-    return full_solves_ < most_full_solves &&
-           improves(find.bound + rounding_cost * std::abs(find.bound));
   }
 
   // The nearest decimals may lie beyond the edge of what is bounded; those towards the start do
@@ -92,14 +89,17 @@ class Designer {
 
   void try_roundings(const Find& find) {
     Parameters tried;
-    for (int digits = 1; digits <= search_digits && is_worth_trying(find); ++digits) {
+    int failures = 0;
+    for (int digits = 1; digits <= search_digits && failures < most_failed_roundings; ++digits) {
       const std::optional<Parameters> decimals = rounded(find, digits);
       if (!decimals || *decimals == tried) continue;
       tried = *decimals;
-      ++full_solves_;
       Result result = solve_within(runtime_, build_(tried), solver_);
       sdp::detail::poll("solving the method found");
-      if (result.status != Status::optimal) continue;
+      if (result.status != Status::optimal) {
+        ++failures;
+        continue;
+      }
       if (improves(*result.value)) keep(tried, std::move(result));
       return;
     }
@@ -141,7 +141,6 @@ class Designer {
   Workshop workshop_;
   Search search_;
   Design design_;
-  int full_solves_ = 0;
 };
 
 }  // namespace

@@ -70,6 +70,15 @@ double Range::rounded(double value, int digits, double side) const {
   return std::clamp(decimal, lower, upper);
 }
 
+bool has_run_away(const Parameters& parameters, const std::vector<Range>& ranges) {
+  constexpr double far = 1e6;
+  for (std::size_t k = 0; k < parameters.size(); ++k) {
+    const bool is_open = std::isinf(parameters[k] > 0 ? ranges[k].upper : ranges[k].lower);
+    if (is_open && std::abs(parameters[k]) > far * std::max(ranges[k].unit, 1.0)) return true;
+  }
+  return false;
+}
+
 std::vector<Range> ranges_of(const Parameters& start, const Parameters& lower,
                              const Parameters& upper) {
   constexpr double infinity = std::numeric_limits<double>::infinity();

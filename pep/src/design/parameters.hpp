@@ -31,6 +31,9 @@ struct Range {
   [[nodiscard]] double rounded(double value, int digits, double side = 0) const;
 };
 
+/// Whether some parameter has grown so large that the worst case seems to have no least value.
+[[nodiscard]] bool has_run_away(const Parameters& parameters, const std::vector<Range>& ranges);
+
 /// The digits that a search keeps of each parameter.
 inline constexpr int search_digits = 10;
 

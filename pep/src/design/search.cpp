@@ -18,6 +18,8 @@ constexpr int batch_size = 8;
 // So many starts tell whether there are several local minima, at a length of at most this.
 constexpr int scouts = 4;
 constexpr int scouted_length = 8;
+// Up to this length, a descent takes about a second.
+constexpr int cheap_length = 24;
 
 // A short list has few arrangements, and a long one is dear.
 int starts_for(int length) {
@@ -46,17 +48,23 @@ void Search::run() {
   descend_from({start_}, full_length_);
   const bool is_counted = options_.starts > 0;
   const int most_starts = is_counted ? options_.starts : std::numeric_limits<int>::max();
-  if (most_starts > 1) {
+  if (most_starts > 1 && !is_running_away()) {
     const bool has_shorter = options_.schedule > 1;
     const int length = has_shorter ? std::min(full_length_, scouted_length) : full_length_;
     const bool rugged = is_rugged(length, std::min(scouts, most_starts - 1));
-    if (has_shorter && rugged) climb_lengths();
+    if (has_shorter && rugged && !is_running_away()) climb_lengths();
     if (rugged || is_counted || pools_[full_length_].empty()) {
       const int patience = 2 * std::max(starts_for(full_length_), batch_size);
       explore(full_length_, is_counted ? most_starts : patience, most_starts);
     }
   }
   refine_best();
+}
+
+// More starts would only run away further.
+bool Search::is_running_away() {
+  const Pool& pool = pools_[full_length_];
+  return !pool.empty() && has_run_away(pool[0].parameters(), ranges_);
 }
 
 bool Search::is_rugged(int length, int count) {
@@ -67,16 +75,17 @@ bool Search::is_rugged(int length, int count) {
   return pools_[length].size() != 1;
 }
 
+// The last lengths cost the most, and a join does not need them.
 void Search::climb_lengths() {
-  for (int length = 1; length < full_length_; ++length) {
-    const int count = starts_for(length);
-    explore(length, count, count);
+  const int longest = std::min(full_length_ - 1, std::max(cheap_length, 2 * full_length_ / 3));
+  for (int length = 1; length <= longest; ++length) {
+    explore(length, starts_for(length), starts_for(length));
   }
 }
 
 void Search::explore(int length, int patience, int most_starts) {
   std::deque<Parameters> grown = grown_starts(length);
-  for (int idle = 0; idle < patience && starts_made_[length] < most_starts;) {
+  for (int idle = 0; idle < patience && starts_made_[length] < most_starts && !is_running_away();) {
     std::vector<Parameters> starts(std::min(batch_size, most_starts - starts_made_[length]));
     for (Parameters& start : starts) {
       // One of each batch owes nothing to the shorter methods.
@@ -92,15 +101,17 @@ void Search::explore(int length, int patience, int most_starts) {
 }
 
 // Joins of two shorter methods alternate with the last length's methods, lengthened. Those of the
-// best come first, and of those the joins that put the large entry where the last length has it.
+// best come first, and of those the joins that put the large entry where the longest so far has it.
 std::deque<Parameters> Search::grown_starts(int length) {
-  const Pool& last = pools_[length - 1];
-  if (last.empty()) return {};
+  int known = length - 1;
+  while (known > 0 && pools_[known].empty()) --known;
+  if (known == 0) return {};
   const auto list = [](const Descent& descent, int entries) {
     return std::span(descent.parameters()).first(entries);
   };
-  const std::span<const double> best = list(last[0], length - 1);
-  const auto peak = std::ranges::max_element(best) - best.begin();
+  const std::span<const double> best = list(pools_[known][0], known);
+  const auto peak = (std::ranges::max_element(best) - best.begin()) * (length - 1) / known;
+  const Pool& last = pools_[length - 1];
   std::vector<int> heads(length - 1);
   std::iota(heads.begin(), heads.end(), 0);
   std::ranges::stable_sort(heads, {}, [&](int head) { return std::abs(2 * (head - peak) - 1); });
@@ -195,17 +206,23 @@ void Search::refine_best() {
 }
 
 std::vector<Find> Search::finds() const {
-  std::vector<Find> finds;
-  const auto add = [&](const std::vector<Descent>& descents) {
-    for (const Descent& descent : descents) {
-      if (descent.parameters().size() == start_.size() && std::isfinite(descent.bound())) {
-        finds.push_back({descent.parameters(), descent.bound(), descent.rows()});
+  std::vector<const Descent*> descents;
+  const auto add = [&](const std::vector<Descent>& some) {
+    for (const Descent& descent : some) {
+      if (descent.parameters().size() == start_.size() && !descent.trail().empty()) {
+        descents.push_back(&descent);
       }
     }
   };
   add(batch_);
   if (pools_.contains(full_length_)) add(pools_.at(full_length_));
-  std::ranges::stable_sort(finds, {}, &Find::bound);
+  if (descents.empty()) return {};
+  std::ranges::stable_sort(descents, {}, &Descent::bound);
+  std::vector<Find> finds(descents.size());
+  std::ranges::transform(descents, finds.begin(),
+                         [](const Descent* d) { return d->trail().back(); });
+  const std::vector<Find>& trail = descents[0]->trail();
+  for (const std::size_t quarters : {3, 2, 1}) finds.push_back(trail[trail.size() * quarters / 4]);
   return finds;
 }
 

@@ -12,13 +12,6 @@
 
 namespace tightbound::pep::detail {
 
-/// Where a descent has come to.
-struct Find {
-  Parameters parameters;
-  double bound;
-  std::vector<RowId> rows;
-};
-
 class Search {
  public:
   /// All but the last two must outlive it.
@@ -27,7 +20,8 @@ class Search {
 
   /// Throws Stopped if the job ends first.
   void run();
-  /// Of the full length, the best first. After a stop, they include the descents under way.
+  /// Of the full length, the best first. After a stop, they include the descents under way. The
+  /// last few lie on the way to the best, which may be too extreme to solve.
   [[nodiscard]] std::vector<Find> finds() const;
   [[nodiscard]] int starts() const { return progress_.starts; }
 
@@ -38,6 +32,7 @@ class Search {
   /// The entries of a vector that a method with a list of that length has.
   template <class Entry>
   [[nodiscard]] std::vector<Entry> cut(std::vector<Entry> entries, int length) const;
+  [[nodiscard]] bool is_running_away();
   [[nodiscard]] bool is_rugged(int length, int count);
   void climb_lengths();
   void explore(int length, int patience, int most_starts);

@@ -60,7 +60,15 @@ std::unique_ptr<const Posed> Workshop::pose(const Parameters& at) const {
   return model ? std::make_unique<const Posed>(*model, options_, max_bytes_) : nullptr;
 }
 
-sdp::Result Workshop::solve(const sdp::Problem& problem, double tolerance) const {
+sdp::Result Workshop::solve(const sdp::Problem& problem, double tolerance,
+                            std::optional<double> compared_with) const {
+  sdp::Result result = attempt(problem, tolerance, compared_with, false);
+  return sdp::is_conclusive(result.status) ? result
+                                           : attempt(problem, tolerance, compared_with, true);
+}
+
+sdp::Result Workshop::attempt(const sdp::Problem& problem, double tolerance,
+                              std::optional<double> compared_with, bool may_extend) const {
   const double usable = usable_tolerances * tolerance;
   // The solver would go on, to rule out errors that only the method found has to be free of.
   std::optional<double> close_value;
@@ -74,7 +82,7 @@ sdp::Result Workshop::solve(const sdp::Problem& problem, double tolerance) const
       sdp::detail::solve(problem,
                          {.tolerance = tolerance,
                           .max_memory = static_cast<std::size_t>(max_bytes_),
-                          .extended_precision = false,
+                          .extended_precision = may_extend,
                           .callback = is_open,
                           .poll = [this](std::string_view) { return goes_on(); }},
                          {.enough_error = usable});
@@ -82,7 +90,10 @@ sdp::Result Workshop::solve(const sdp::Problem& problem, double tolerance) const
   sdp::Result& result = report.result;
   const double error = close_value ? std::abs(result.dual_value - *close_value)
                                    : std::max(report.value_error, report.bound_error);
-  if (!sdp::is_conclusive(result.status) && error < usable * std::abs(result.dual_value)) {
+  const bool is_below = compared_with && 2 * std::abs(result.primal_value - result.dual_value) <
+                                             *compared_with - result.dual_value;
+  if (!sdp::is_conclusive(result.status) &&
+      (is_below || error < usable * std::abs(result.dual_value))) {
     result.status = Status::optimal;
   }
   return std::move(result);

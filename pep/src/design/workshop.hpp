@@ -57,8 +57,10 @@ class Workshop {
   [[nodiscard]] bool is_in_range(const Parameters& at) const;
   /// Null if the parameters are outside their range.
   [[nodiscard]] std::unique_ptr<const Posed> pose(const Parameters& at) const;
-  /// With the status `optimal` if the value is right to about the tolerance.
-  [[nodiscard]] sdp::Result solve(const sdp::Problem& problem, double tolerance) const;
+  /// With the status `optimal` if the value is right to about the tolerance, or is clearly below
+  /// `compared_with`.
+  [[nodiscard]] sdp::Result solve(const sdp::Problem& problem, double tolerance,
+                                  std::optional<double> compared_with = {}) const;
 
   /// The bound with `rows`, which need not all be the model's. If there are none, or they give no
   /// bound, it looks for others. Null if it finds no bound.
@@ -68,6 +70,8 @@ class Workshop {
   [[nodiscard]] bool wants_all_rows() const { return options_.all_constraints; }
 
  private:
+  [[nodiscard]] sdp::Result attempt(const sdp::Problem& problem, double tolerance,
+                                    std::optional<double> compared_with, bool may_extend) const;
   [[nodiscard]] bool goes_on() const;
   void poll() const;
 

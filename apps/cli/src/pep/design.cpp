@@ -145,17 +145,21 @@ DesignedMethod design_method(const DesignRequest& request, const PepFamily& fami
   const auto build = [&](const std::vector<double>& trial) {
     return family.build(steps(trial.size()), changes_of(with_values(designed.start, trial))).model;
   };
+  std::string line;
   const auto show = [&](const pep::SearchProgress& now) {
     const int N = steps(now.length);
-    progress.update(fmt::format("N={}  start {}{}  best {}  {:.1f} s", start.N, now.starts,
-                                N == start.N ? "" : fmt::format(", with {} steps", N),
-                                now.best ? fmt::format("{:.6e}", *now.best) : "-", now.seconds));
+    line = fmt::format("N={}  start {}{}  best {}  {:.1f} s", start.N, now.starts,
+                       N == start.N ? "" : fmt::format(", with {} steps", N),
+                       now.best ? fmt::format("{:.6e}", *now.best) : "-", now.seconds);
+    progress.update(line);
     return true;
   };
+  pep::Options solver = options;
+  solver.poll = [&](std::string_view phase) { return options.poll(line.empty() ? phase : line); };
   const bool has_schedule =
       std::ranges::count_if(designed.start, &NumericParameter::is_schedule) == 1;
   designed.design = pep::optimize(build, numbers, lower, upper,
-                                  {.solver = options,
+                                  {.solver = solver,
                                    .seed = static_cast<std::uint64_t>(std::max(request.seed, 0)),
                                    .starts = request.starts,
                                    .schedule = has_schedule ? start.N : 0,
@@ -172,6 +176,11 @@ void report_design(const DesignedMethod& designed, const PepFamily& family, JobR
   for (const NumericParameter& parameter : designed.found) {
     optimized.fields.push_back({parameter.name, parameter.values});
     report.details += detail_line(parameter.name, numbers_text(parameter.values));
+  }
+  if (design.runs_away) {
+    report.notes.emplace_back(
+        "the worst case keeps falling as a parameter grows, so there may be no best method; bound "
+        "it with --upper or --lower");
   }
   const std::string command = family.command(designed.method.N, designed.changes);
   report.record.insert(report.record.end(), {{"optimized", std::move(optimized)},

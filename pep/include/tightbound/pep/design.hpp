@@ -67,6 +67,8 @@ struct Design {
   std::optional<double> start_value;
   /// `limit` or `interrupted`, if the search was cut short.
   std::optional<Status> stopped;
+  /// Whether the search ended because a parameter grew without bound.
+  bool runs_away = false;
   int starts = 0;
   double seconds = 0;
 };
