@@ -36,7 +36,9 @@ TEST_CASE("a design is of the printed numbers, which its command and its files s
     CHECK(step * 1e8 == Approx(std::round(step * 1e8)).epsilon(1e-14));
   }
   CHECK(worst_case(row.at("command")) == near(number_at(row, "value"), 1e-12));
-  CHECK_THAT(run_line("pep-verify", {folder.file("c.json")}).out, Contains("0.04289"));
+  const auto checked = solved_row("pep-verify", {folder.file("c.json")});
+  const auto bound = split(checked.at("bound").get<std::string>(), '/');
+  CHECK(std::stod(bound.at(0)) / std::stod(bound.at(1)) == near(number_at(row, "value")));
   CHECK_THAT(read_file(folder.file("s.svg")), Contains("step k"));
 }
 

@@ -93,10 +93,11 @@ TEST_CASE("derivatives match central differences on random models") {
     const auto value = [&](double move) {
       Numbers moved = at;
       moved[k] += move;
-      return solve(build(moved), {.tolerance = 1e-11}).value.value();
+      return solve(build(moved), {.tolerance = 1e-9}).value.value();
     };
-    CHECK(found[k] ==
-          near((value(1e-4) - value(-1e-4)) / 2e-4, 1e-5).margin(1e-6 * *found.result.value));
+    const double central =
+        (8 * (value(1e-3) - value(-1e-3)) - (value(2e-3) - value(-2e-3))) / 12e-3;
+    CHECK(found[k] == near(central, 1e-5).margin(1e-6 * *found.result.value));
   }
 }
 

@@ -38,6 +38,10 @@ class Differentiator {
     try {
       solve_centre();
       if (found_.result.status != Status::optimal) return std::move(found_);
+      // The Lagrangian is evaluated on whole vectors, here and at a probe.
+      const Statement& statement = *solution_of(found_.result).statement;
+      runtime_.require(static_cast<double>(sizeof(double) * statement.leaves.size() *
+                                           (statement.nodes.size() + 2 * statement.leaves.size())));
       partials_ = partials(build_, at_, solution_of(found_.result));
       const std::vector<bool> is_smooth = test_by_probes();
       for (std::size_t k = 0; k < at_.size(); ++k) {

@@ -76,8 +76,10 @@ class Designer {
     for (const bool is_nearest : {true, false}) {
       Parameters decimals = find.parameters;
       for (std::size_t k = 0; k < decimals.size(); ++k) {
-        decimals[k] =
-            ranges_[k].rounded(decimals[k], digits, is_nearest ? 0 : start_[k] - decimals[k]);
+        const Range& range = ranges_[k];
+        double& value = decimals[k];
+        value = is_nearest ? range.rounded(range.snapped(value), digits)
+                           : range.rounded(value, digits, start_[k] - value);
       }
       if (const auto trial = workshop_.bound(decimals, find.rows, rounding_tolerance)) {
         if (trial->bound() > find.bound + rounding_cost * std::abs(find.bound)) break;

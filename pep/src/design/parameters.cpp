@@ -60,6 +60,14 @@ double Range::interior(double value) const {
   return rounded(std::clamp(value, lower + margin, upper - margin), search_digits);
 }
 
+double Range::snapped(double value) const {
+  constexpr int round_digits = 3;
+  for (const double near : {lower, upper, rounded(value, round_digits)}) {
+    if (std::abs(near - value) <= 3 * range_margin * scale(value)) return near;
+  }
+  return value;
+}
+
 double Range::rounded(double value, int digits, double side) const {
   const int place = static_cast<int>(std::floor(std::log10(scale(value)))) + 1 - digits;
   const double units = value / std::pow(10.0, place);

@@ -27,6 +27,8 @@ struct Range {
   /// The nearest short decimal that is just inside. At an end of its range, or at a round number,
   /// points of a model may coincide, and it then has other rows than its neighbours.
   [[nodiscard]] double interior(double value) const;
+  /// The end of the range or the round number that `value` is just beside, or else `value`.
+  [[nodiscard]] double snapped(double value) const;
   /// To `digits` digits of its scale. With a `side` other than 0, in that direction.
   [[nodiscard]] double rounded(double value, int digits, double side = 0) const;
 };

@@ -69,8 +69,9 @@ bool Search::is_running_away() {
 
 bool Search::is_rugged(int length, int count) {
   std::vector<Parameters> starts(count);
-  for (Parameters& start : starts)
+  for (Parameters& start : starts) {
     start = starts_.scattered(cut(start_, length), cut(ranges_, length), 1);
+  }
   descend_from(starts, length);
   return pools_[length].size() != 1;
 }

@@ -16,12 +16,22 @@ constexpr double usable_tolerances = 100;
 // The rows of a new start need only be about right: each step of its descent adds some.
 constexpr int most_first_rounds = 3;
 
+// A search lists every row, and has the Gram matrix whole.
+Frame frame_within(Constraints& constraints, double max_bytes) {
+  constexpr double bytes_per_row = 64;
+  const auto leaves = static_cast<double>(constraints.statement.leaves.size());
+  const double bytes = bytes_per_row * static_cast<double>(constraints.size()) +
+                       8 * sizeof(double) * leaves * leaves;
+  if (bytes > max_bytes) throw sdp::TooLarge(bytes, max_bytes);
+  return reduce(constraints, {}, max_bytes);
+}
+
 }  // namespace
 
 Posed::Posed(const Model& model, const Options& options, double max_bytes)
     : statement(freeze(model)),
       constraints(statement, options),
-      frame(reduce(constraints, {}, max_bytes)) {}
+      frame(frame_within(constraints, max_bytes)) {}
 
 bool Posed::has(const std::vector<RowId>& rows) const {
   return std::ranges::all_of(rows, [this](const RowId& row) { return constraints.has(row); });
@@ -104,6 +114,10 @@ std::unique_ptr<Trial> Workshop::bound(const Parameters& at, const std::vector<R
   std::unique_ptr<const Posed> posed = pose(at);
   if (!posed || posed->statement.measures.empty()) return nullptr;
   std::vector<RowId> chosen = starting_rows(*posed, rows, wants_all_rows());
+  if (rows.empty()) {
+    const double bytes = estimate_bytes(posed->constraints, posed->frame, chosen, true, true);
+    if (bytes > max_bytes_) throw sdp::TooLarge(bytes, max_bytes_);
+  }
   for (int round = 1;; ++round) {
     auto trial = std::make_unique<Trial>(at, std::move(posed), std::move(chosen));
     trial->solution = solve(trial->problem, tolerance);
