@@ -12,6 +12,7 @@ target_include_directories(tightbound_internal INTERFACE src)
 
 # Double-double arithmetic relies on each operation being rounded as written.
 target_compile_options(tightbound_solver PRIVATE -ffp-contract=off)
+target_compile_options(tightbound_internal INTERFACE -ffp-contract=off)
 # OpenMP is only linked, to hold OpenBLAS to one thread a call. src/runtime starts all threads.
 target_link_libraries(tightbound_solver
   PRIVATE ${TIGHTBOUND_OPENBLAS} ${TIGHTBOUND_LAPACKE} tightbound::amd ZLIB::ZLIB

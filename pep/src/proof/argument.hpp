@@ -27,6 +27,13 @@ struct Argument {
   std::optional<Number> claim{};  // the bound to show, where the weights are only approximate
 };
 
+/// Weights on a model's measures and inequalities, whichever search found them.
+struct WeightedSum {
+  std::vector<Number> measure_weights;
+  std::vector<Inequality> inequalities;
+  std::vector<std::vector<Number>> weights;  // of each, row by row; empty where all are zero
+};
+
 /// Moves optimal weights onto few rows. If it is stopped, the sketch is the sparsest so far.
 void sparsify(const Dual& dual, Sketch& sketch, Runtime& runtime);
 /// The solve's own weights, without the rows whose weight is noise.
@@ -52,10 +59,20 @@ void drop_light_rows(const Dual& dual, Sketch& sketch, double threshold);
 /// The weights of each inequality, row by row; empty where all are zero.
 [[nodiscard]] std::vector<std::vector<Number>> weights_by_inequality(
     const Dual& dual, const std::vector<Number>& weights);
+[[nodiscard]] WeightedSum weighted_sum(const Dual& dual, const std::vector<Number>& weights);
+/// Scales a combination to integers, and returns the factor.
+Number clear_denominators(Combination& terms);
+/// All but what shows that the remaining form is PSD. A bound that is not tight is rounded up.
+[[nodiscard]] checker::Document as_document(const Translation& translation, const WeightedSum& sum,
+                                            const Number& bound, bool is_tight,
+                                            const std::vector<int>& pinned_scalars);
 [[nodiscard]] checker::Document as_document(const Dual& dual, const Argument& argument);
 
 /// The most digits of a fraction that an exact proof shows as one.
 constexpr std::size_t exact_digits = 40;
+[[nodiscard]] Proof write_proof(const Translation& translation, const WeightedSum& sum,
+                                const Number& bound, const std::vector<checker::Square>& squares,
+                                bool is_exact);
 [[nodiscard]] Proof write_proof(const Dual& dual, const Argument& argument);
 
 /// A document for an unbounded solution. Sets `reason` if there is none.

@@ -7,16 +7,6 @@ namespace {
 
 constexpr std::size_t most_bound_digits = 100;
 
-// Scales a combination to integers, and returns the factor.
-Number clear_denominators(Combination& terms) {
-  mpz_class multiple = 1;
-  for (const Term& term : terms) {
-    multiple = lcm(multiple, term.weight.get_den());
-  }
-  terms = Number(multiple) * std::move(terms);
-  return multiple;
-}
-
 void add_hypothesis(checker::Document& document, const std::string& name,
                     checker::Constraint constraint, std::vector<Number> weights) {
   std::vector<checker::Hypothesis>& hypotheses = document.statement.hypotheses;
@@ -28,14 +18,19 @@ void add_hypothesis(checker::Document& document, const std::string& name,
 
 // A value that was pinned at zero cancels by itself, unless the caller's doubles miss by a
 // rounding.
-void add_pins(const Dual& dual, const Argument& argument, checker::Document& document) {
+void add_pins(const WeightedSum& sum, const std::vector<int>& pinned, checker::Document& document) {
   std::map<int, Number> residuals;
-  for (std::size_t k = 0; k < argument.weights.size(); ++k) {
-    for (const Term& term : dual.rows()[k].slack.scalars) {
-      if (place_in(dual.pinned_scalars(), term.index) >= 0) {
-        residuals[term.index] += argument.weights[k] * term.weight;
+  for (const int index : pinned) residuals[index] = 0;
+  const auto add = [&](const std::vector<Number>& weights, const std::vector<Expression>& entries) {
+    for (std::size_t k = 0; k < weights.size(); ++k) {
+      for (const Term& term : entries[k].scalars) {
+        if (residuals.contains(term.index)) residuals[term.index] += weights[k] * term.weight;
       }
     }
+  };
+  add(sum.measure_weights, document.statement.measures);
+  for (std::size_t k = 0; k < sum.weights.size(); ++k) {
+    add(sum.weights[k], sum.inequalities[k].constraint.entries);
   }
   for (const auto& [index, residual] : residuals) {
     if (residual != 0) {
@@ -46,6 +41,15 @@ void add_pins(const Dual& dual, const Argument& argument, checker::Document& doc
 }
 
 }  // namespace
+
+Number clear_denominators(Combination& terms) {
+  mpz_class multiple = 1;
+  for (const Term& term : terms) {
+    multiple = lcm(multiple, term.weight.get_den());
+  }
+  terms = Number(multiple) * std::move(terms);
+  return multiple;
+}
 
 Number exact_bound(const Dual& dual, const std::vector<Number>& weights) {
   Number sum;
@@ -75,26 +79,38 @@ std::vector<std::vector<Number>> weights_by_inequality(const Dual& dual,
   return result;
 }
 
-checker::Document as_document(const Dual& dual, const Argument& argument) {
-  const Number bound = exact_bound(dual, argument.weights);
-  checker::Document document{dual.statement(), bound};
-  if (!argument.is_tight || !is_short(bound, most_bound_digits)) {
+WeightedSum weighted_sum(const Dual& dual, const std::vector<Number>& weights) {
+  return {{weights.begin(), weights.begin() + std::ssize(dual.statement().measures)},
+          dual.inequalities(),
+          weights_by_inequality(dual, weights)};
+}
+
+checker::Document as_document(const Translation& translation, const WeightedSum& sum,
+                              const Number& bound, bool is_tight,
+                              const std::vector<int>& pinned_scalars) {
+  checker::Document document{translation.statement(), bound};
+  if (!is_tight || !is_short(bound, most_bound_digits)) {
     document.bound = rounded_up(bound);
   }
-  checker::BoundProof& proof = document.proof;
-  proof.measure_weights.assign(argument.weights.begin(),
-                               argument.weights.begin() + std::ssize(dual.statement().measures));
-  std::vector<std::vector<Number>> weights = weights_by_inequality(dual, argument.weights);
-  for (std::size_t k = 0; k < weights.size(); ++k) {
+  document.proof.measure_weights = sum.measure_weights;
+  for (std::size_t k = 0; k < sum.weights.size(); ++k) {
     poll(rounding_phase);
-    const Inequality& inequality = dual.inequalities()[k];
-    if (inequality.citation && !weights[k].empty()) {
-      proof.terms.push_back({std::nullopt, *inequality.citation, std::move(weights[k])});
-    } else if (!weights[k].empty() || inequality.is_initial_condition) {
-      add_hypothesis(document, inequality.name, inequality.constraint, std::move(weights[k]));
+    const Inequality& inequality = sum.inequalities[k];
+    if (inequality.citation && !sum.weights[k].empty()) {
+      document.proof.terms.push_back({std::nullopt, *inequality.citation, sum.weights[k]});
+    } else if (!sum.weights[k].empty() || inequality.is_initial_condition) {
+      add_hypothesis(document, inequality.name, inequality.constraint, sum.weights[k]);
     }
   }
-  add_pins(dual, argument, document);
+  add_pins(sum, pinned_scalars, document);
+  return document;
+}
+
+checker::Document as_document(const Dual& dual, const Argument& argument) {
+  checker::Document document =
+      as_document(dual.translation(), weighted_sum(dual, argument.weights),
+                  exact_bound(dual, argument.weights), argument.is_tight, dual.pinned_scalars());
+  checker::BoundProof& proof = document.proof;
   // A row of zeros is diagonally dominant, and so is all of S if it is zero.
   for (Combination vector : argument.kernel.vectors) {
     if (vector.size() > 1 && !argument.squares.empty()) {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/follow_up.hpp"
-#include "proof/argument.hpp"
+#include "proof/chain/chain_proof.hpp"
 #include "tightbound/checker/check.hpp"
 
 namespace tightbound::pep {
@@ -12,6 +12,9 @@ namespace {
 // Up to these sizes, a search for the exact best bound costs next to nothing.
 constexpr std::size_t most_snapped_block = 32;
 constexpr std::size_t most_snapped_rows = 400;
+// A wider set of rows is tried before a bound that is further above the value is taken.
+constexpr proofs::Excess close_excess{1e-7, 7e-7};
+constexpr proofs::Excess loose_excess{1e-5, 1e-3};
 
 std::optional<proofs::Argument> tight_argument(const proofs::Dual& dual, proofs::Runtime& runtime) {
   const proofs::Face& face = dual.solved_face();
@@ -36,7 +39,7 @@ Certificate checked(const checker::Document& document) {
   return {.json = std::move(json), .bound = verdict.bound};
 }
 
-Certificate certify_bound(const detail::Solution& solution, proofs::Runtime& runtime) {
+Certificate certify_as_block(const detail::Solution& solution, proofs::Runtime& runtime) {
   proofs::Dual dual(solution);
   if (const auto argument = tight_argument(dual, runtime)) {
     if (Certificate certificate = checked(as_document(dual, *argument))) {
@@ -48,6 +51,32 @@ Certificate certify_bound(const detail::Solution& solution, proofs::Runtime& run
     return checked(as_document(dual, *argument));
   }
   return {.reason = reason};
+}
+
+Certificate certify_as_chain(const detail::Solution& solution, proofs::Runtime& runtime) {
+  proofs::ChainModel model(solution);
+  const auto row_sets = model.row_sets();
+  for (const proofs::Excess excess : {close_excess, loose_excess}) {
+    for (const auto& rows : row_sets) {
+      if (const auto proof = prove_on_rows(model, rows, excess, runtime)) {
+        if (Certificate certificate = checked(as_document(model, *proof))) return certificate;
+      }
+    }
+  }
+  return {};
+}
+
+// A small model is first taken as one block, which may give its exact worst case.
+Certificate certify_bound(const detail::Solution& solution, proofs::Runtime& runtime) {
+  if (!solution.is_chain || !proofs::has_scale(solution))
+    return certify_as_block(solution, runtime);
+  if (solution.reduction.block_leaves.size() > most_snapped_block) {
+    const Certificate certificate = certify_as_chain(solution, runtime);
+    return certificate ? certificate : certify_as_block(solution, runtime);
+  }
+  const Certificate first = certify_as_block(solution, runtime);
+  const Certificate second = first ? Certificate() : certify_as_chain(solution, runtime);
+  return second ? second : first;
 }
 
 }  // namespace

@@ -13,7 +13,8 @@ constexpr double search_accuracy = 2e-8;
 // A proof's margin is below its bound, in the model's units, and by a factor of up to N^2.
 constexpr double least_visible_value = 1e-6;
 
-// An exact pin needs no mention, since the identity holds without it. Any other is a hypothesis.
+}  // namespace
+
 std::vector<detail::Substitution> stated_substitutions(const detail::Reduction& reduction) {
   std::vector<detail::Substitution> result = reduction.substitutions;
   for (const detail::Pin& pin : reduction.pins) {
@@ -23,8 +24,6 @@ std::vector<detail::Substitution> stated_substitutions(const detail::Reduction& 
   }
   return result;
 }
-
-}  // namespace
 
 bool has_margin(Matrix matrix, double margin) {
   for (int k = 0; k < matrix.rows(); ++k) matrix(k, k) -= margin;

@@ -40,6 +40,10 @@ struct Row {
 
 using Weights = std::vector<double>;
 
+/// An exact pin needs no mention, since the identity holds without it. Any other is a hypothesis.
+[[nodiscard]] std::vector<detail::Substitution> stated_substitutions(
+    const detail::Reduction& reduction);
+
 /// Whether the eigenvalues of a symmetric matrix exceed `margin`.
 [[nodiscard]] bool has_margin(Matrix matrix, double margin);
 /// Its eigenvalues, ascending. Its columns become the eigenvectors.

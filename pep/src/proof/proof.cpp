@@ -16,22 +16,21 @@ constexpr std::size_t approximate_digits = 10;
 
 class ProofWriter {
  public:
-  ProofWriter(const Dual& dual, const Argument& argument)
-      : dual_(dual),
-        argument_(argument),
-        statement_(dual.statement()),
-        wording_(dual.translation(), [this](const Number& x) { return number(x); }) {}
+  ProofWriter(const Translation& translation, const WeightedSum& sum, bool is_exact)
+      : translation_(translation),
+        sum_(sum),
+        is_exact_(is_exact),
+        statement_(translation.statement()),
+        wording_(translation, [this](const Number& x) { return number(x); }) {}
 
-  Proof write() {
-    const Number bound = argument_.claim.value_or(exact_bound(dual_, argument_.weights));
+  Proof write(const Number& bound, const std::vector<checker::Square>& squares) {
     proof_.bound = to_rational(bound).to_double();
-    proof_.exact = outline_.is_exact = argument_.is_tight;
-    const std::vector<std::vector<Number>> weights =
-        weights_by_inequality(dual_, argument_.weights);
-    outline_.claim = claim_of(dual_.translation(), wording_, conditions(weights), bound);
+    proof_.exact = outline_.is_exact = is_exact_;
+    const std::vector<std::vector<Number>>& weights = sum_.weights;
+    outline_.claim = claim_of(translation_, wording_, conditions(weights), bound);
     Expression gap = checker::constant(bound);
     for (std::size_t r = 0; r < statement_.measures.size(); ++r) {
-      gap = std::move(gap) - argument_.weights[r] * statement_.measures[r];
+      gap = std::move(gap) - sum_.measure_weights[r] * statement_.measures[r];
     }
     gap.scalars = merged(gap.scalars);
     outline_.gap = wording_.expression(gap);
@@ -39,14 +38,12 @@ class ProofWriter {
     for (std::size_t k = 0; k < weights.size(); ++k) {
       poll(rounding_phase);
       if (!weights[k].empty()) {
-        add_term(dual_.inequalities()[k], weights[k]);
+        add_term(sum_.inequalities[k], weights[k]);
       }
     }
-    for (const checker::Square& square : argument_.squares) {
+    for (const checker::Square& square : squares) {
       poll(rounding_phase);
-      const Combination vector =
-          proof_.exact ? argument_.kernel.lift(square.vector) : square.vector;
-      proof_.squares.push_back(wording_.expression(square.weight * checker::norm2(vector)));
+      proof_.squares.push_back(wording_.expression(square.weight * checker::norm2(square.vector)));
     }
     outline_.squares = proof_.squares;
     proof_.text = as_text(outline_);
@@ -56,7 +53,7 @@ class ProofWriter {
 
  private:
   [[nodiscard]] std::string number(const Number& x) const {
-    return is_short(x, argument_.is_tight ? exact_digits : approximate_digits)
+    return is_short(x, is_exact_ ? exact_digits : approximate_digits)
                ? x.get_str()
                : fmt::format("{:.8g}", x.get_d());
   }
@@ -67,7 +64,7 @@ class ProofWriter {
       const std::vector<std::vector<Number>>& weights) const {
     std::vector<const Inequality*> result;
     for (std::size_t k = 0; k < weights.size(); ++k) {
-      const Inequality& inequality = dual_.inequalities()[k];
+      const Inequality& inequality = sum_.inequalities[k];
       if (!inequality.citation && (!inequality.is_class_condition || !weights[k].empty())) {
         result.push_back(&inequality);
       }
@@ -93,8 +90,9 @@ class ProofWriter {
     proof_.terms.push_back(std::move(term));
   }
 
-  const Dual& dual_;
-  const Argument& argument_;
+  const Translation& translation_;
+  const WeightedSum& sum_;
+  bool is_exact_;
   const checker::Statement& statement_;
   Wording wording_;
   Outline outline_;
@@ -103,8 +101,20 @@ class ProofWriter {
 
 }  // namespace
 
+Proof write_proof(const Translation& translation, const WeightedSum& sum, const Number& bound,
+                  const std::vector<checker::Square>& squares, bool is_exact) {
+  return ProofWriter(translation, sum, is_exact).write(bound, squares);
+}
+
 Proof write_proof(const Dual& dual, const Argument& argument) {
-  return ProofWriter(dual, argument).write();
+  std::vector<checker::Square> squares = argument.squares;
+  for (checker::Square& square : squares) {
+    poll(rounding_phase);
+    if (argument.is_tight) square.vector = argument.kernel.lift(square.vector);
+  }
+  return write_proof(dual.translation(), weighted_sum(dual, argument.weights),
+                     argument.claim.value_or(exact_bound(dual, argument.weights)), squares,
+                     argument.is_tight);
 }
 
 }  // namespace tightbound::pep::proofs

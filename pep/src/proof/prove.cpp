@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "engine/follow_up.hpp"
-#include "proof/argument.hpp"
+#include "proof/chain/chain_proof.hpp"
 #include "proof/squares.hpp"
 #include "tightbound/checker/check.hpp"
 
@@ -117,6 +117,10 @@ Proof prove(const Result& result, const std::function<bool()>& keep_going) {
   std::optional<proofs::Sketch> sketch;
   try {
     proofs::Runtime runtime(follow_up_limits(solution, keep_going));
+    if (solution.is_chain && proofs::has_scale(solution) &&
+        solution.reduction.block_leaves.size() > proofs::most_snapped_block) {
+      if (std::optional<Proof> proof = proofs::write_chain_proof(solution, runtime)) return *proof;
+    }
     return proofs::sparse_proof(dual.emplace(solution), sketch, runtime);
   } catch (const sdp::detail::Stopped&) {  // NOLINT(bugprone-empty-catch): the sketch is kept
   } catch (const sdp::TooLarge&) {         // NOLINT(bugprone-empty-catch)

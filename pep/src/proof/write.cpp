@@ -107,19 +107,17 @@ struct Encoder {
 
   static Json of(const checker::Document& document) {
     const auto& [s, bound, proof, ray] = document;
-    Json root{{"format", 1},
-              {"bound", of(bound)},
-              {"vectors", of(s.vectors)},
-              {"scalars", of(s.scalars)},
-              {"functions", of(s.functions)},
-              {"sums", of(s.sums)},
-              {"hypotheses", of(s.hypotheses)},
-              {"measures", of(s.measures)}};
+    Json root{{"format", proof.sweep ? 2 : 1},  {"bound", of(bound)},
+              {"vectors", of(s.vectors)},       {"scalars", of(s.scalars)},
+              {"functions", of(s.functions)},   {"sums", of(s.sums)},
+              {"hypotheses", of(s.hypotheses)}, {"measures", of(s.measures)}};
     root[bound ? "proof" : "ray"] =
         bound ? object({{"measure_weights", of(proof.measure_weights)},
                         {"terms", of(proof.terms)},
                         {"null_vectors", of(proof.null_vectors)},
-                        {"squares", of(proof.squares)}})
+                        {"squares", proof.sweep ? Json() : of(proof.squares)},
+                        {"order", proof.sweep ? of(proof.sweep->order) : Json()},
+                        {"precision", proof.sweep ? of(proof.sweep->precision) : Json()}})
               : object({{"vectors", of(ray.vectors)}, {"scalars", of(ray.scalars)}});
     return root;
   }

@@ -157,6 +157,11 @@ void StagedMethod::restart(const StagedState& from, const std::vector<Matrix<Fin
   measure();
 }
 
+void StagedMethod::restart(const StagedState& from) {
+  state_ = from;
+  measure();
+}
+
 Fine StagedMethod::variable(const StagedState& state, int index) const {
   return state.point.primal[rows_ + index] / state.point.tau;
 }

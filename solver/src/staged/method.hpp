@@ -52,6 +52,8 @@ class StagedMethod {
   /// Goes on from a state. The objective then loses the squared norms of the columns of
   /// `penalized`, which is empty or has a matrix for each stage, in the problem's coordinates.
   void restart(const StagedState& from, const std::vector<Matrix<Fine>>& penalized);
+  /// The same with the state's own penalties.
+  void restart(const StagedState& from);
 
   [[nodiscard]] Fine variable(const StagedState& state, int index) const;
   [[nodiscard]] Fine multiplier(const StagedState& state, int stage, int row) const;

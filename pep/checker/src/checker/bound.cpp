@@ -159,7 +159,7 @@ void check_dominance(const QuadraticForm& form, const SumOfSquares& squares,
 
 }  // namespace
 
-void verify_bound(const Document& document, const Definitions& definitions, Meter& meter) {
+void verify_bound(const Document& document, Meter& meter) {
   Total remainder{.constant = document.bound.value()};
   subtract_measures(remainder, document, meter);
   subtract_terms(remainder, document, meter);
@@ -171,6 +171,11 @@ void verify_bound(const Document& document, const Definitions& definitions, Mete
   if (remainder.constant < 0) {
     throw Invalid("the bound is below the one that the weighted sum gives");
   }
+  if (document.proof.sweep) {
+    verify_sweep(document, *document.proof.sweep, remainder, meter);
+    return;
+  }
+  const Definitions definitions(document.statement.vectors, meter);
   const QuadraticForm form(definitions, remainder, meter);
   const SumOfSquares squares(document.proof.squares, definitions.size(), meter);
   check_dominance(form, squares,

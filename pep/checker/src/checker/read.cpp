@@ -9,6 +9,7 @@ namespace {
 
 constexpr std::size_t max_index = std::size_t{1} << 30U;
 constexpr std::size_t max_matrix_size = 500;
+constexpr std::size_t max_precision = 16384;
 constexpr std::size_t max_parameter_length = 700;
 
 std::vector<Number> read_numbers(const Field& field) {
@@ -197,8 +198,20 @@ ProofTerm read_term(const Field& field, const Statement& statement) {
   return term;
 }
 
-BoundProof read_proof(const Field& field, const Statement& statement) {
-  field.allow_keys({"measure_weights", "terms", "null_vectors", "squares"});
+Sweep read_sweep(const Field& field, std::size_t vectors) {
+  Sweep sweep{read_indices(field["order"], vectors), field["precision"].index(max_precision + 1)};
+  field["order"].expect_size(vectors);
+  field["order"].expect(std::set(sweep.order.begin(), sweep.order.end()).size() == vectors,
+                        "repeats an index");
+  return sweep;
+}
+
+BoundProof read_proof(const Field& field, const Statement& statement, bool has_sweep) {
+  if (has_sweep) {
+    field.allow_keys({"measure_weights", "terms", "null_vectors", "order", "precision"});
+  } else {
+    field.allow_keys({"measure_weights", "terms", "null_vectors", "squares"});
+  }
   const auto integer_vector = [&](const Field& item) {
     Combination result = read_combination(item, statement.vectors.size());
     for (const Term& term : result) {
@@ -208,12 +221,19 @@ BoundProof read_proof(const Field& field, const Statement& statement) {
     return result;
   };
   field["measure_weights"].expect_size(statement.measures.size());
-  return {read_numbers(field["measure_weights"]),
-          field["terms"].each([&](const Field& item) { return read_term(item, statement); }),
-          field["null_vectors"].each(integer_vector), field["squares"].each([&](const Field& item) {
-            item.allow_keys({"weight", "vector"});
-            return Square{item["weight"].number(), integer_vector(item["vector"])};
-          })};
+  BoundProof proof{
+      read_numbers(field["measure_weights"]),
+      field["terms"].each([&](const Field& item) { return read_term(item, statement); }),
+      field["null_vectors"].each(integer_vector)};
+  if (has_sweep) {
+    proof.sweep = read_sweep(field, statement.vectors.size());
+  } else {
+    proof.squares = field["squares"].each([&](const Field& item) {
+      item.allow_keys({"weight", "vector"});
+      return Square{item["weight"].number(), integer_vector(item["vector"])};
+    });
+  }
+  return proof;
 }
 
 Ray read_ray(const Field& field, const Statement& statement) {
@@ -246,8 +266,9 @@ Document read_document(std::string_view text) {
   JsonScreen::screen(text);
   const nlohmann::json json = nlohmann::json::parse(text);
   const Field root(json);
-  root["format"].expect(root["format"].index(max_index) == 1,
-                        "must be 1, the only version that this checker reads");
+  const int format = root["format"].index(max_index);
+  root["format"].expect(format == 1 || format == 2,
+                        "must be 1 or 2, the versions that this checker reads");
   const bool is_ray = root["bound"].is_null();
   root.allow_keys({"format", "bound", "vectors", "scalars", "functions", "sums", "hypotheses",
                    "measures", is_ray ? "ray" : "proof"});
@@ -256,7 +277,7 @@ Document read_document(std::string_view text) {
     document.ray = read_ray(root["ray"], document.statement);
   } else {
     document.bound = root["bound"].number();
-    document.proof = read_proof(root["proof"], document.statement);
+    document.proof = read_proof(root["proof"], document.statement, format == 2);
   }
   return document;
 }

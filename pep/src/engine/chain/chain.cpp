@@ -9,14 +9,6 @@
 namespace tightbound::pep::detail {
 namespace {
 
-/// A function whose pairs fail moves on to the next of these.
-constexpr std::array<Reach, 6> reaches{{{1, false, false},
-                                        {1, false, true},
-                                        {2, false, false},
-                                        {2, true, true},
-                                        {3, true, true},
-                                        {5, true, true}}};
-
 /// A chain's multiplications are in double-double, in small matrices, and over more iterations. So
 /// one takes as long as this many on a single block.
 constexpr double chain_weight = 70;
@@ -32,8 +24,10 @@ double single_block_cost(double leaves, double rows) {
   return rows * rows * rows / 3 + 30 * leaves * leaves * leaves;
 }
 
-/// An LMI, or an equation on each pair, ties all samples together. One that says that a vector is
-/// zero leaves the blocks no interior.
+}  // namespace
+
+// An LMI, or an equation on each pair, ties all samples together. One that says that a vector is
+// zero leaves the blocks no interior.
 bool may_be_chain(const Constraints& constraints) {
   const auto suits = [](const Family& family) {
     return family.form.null_vectors.empty() &&
@@ -58,7 +52,15 @@ Reduction pin_chain(const Constraints& constraints) {
   return reduction;
 }
 
-}  // namespace
+std::optional<ChainLayout> lay_out_chain(const Constraints& constraints, const Timeline& timeline,
+                                         const Reduction& reduction, const Schedule& plan,
+                                         double budget) {
+  for (const double tolerance : rank_tolerances) {
+    if (auto layout = lay_out(constraints, timeline, reduction, plan, {budget, tolerance}))
+      return layout;
+  }
+  return std::nullopt;
+}
 
 Chain::Chain(const Constraints& constraints, SdpCalls& calls, double tolerance)
     : constraints_(constraints),
@@ -74,7 +76,7 @@ void Chain::run(Evidence& evidence, double extra_cost) {
   const auto rows_in_reach = [&] {
     std::vector<Reach> reach;
     reach.reserve(widenings.size());
-    for (const std::size_t count : widenings) reach.push_back(reaches.at(count));
+    for (const std::size_t count : widenings) reach.push_back(chain_reaches.at(count));
     return local_rows(constraints_, timeline, reach);
   };
   std::vector<LocalRow> rows = rows_in_reach();
@@ -87,10 +89,7 @@ void Chain::run(Evidence& evidence, double extra_cost) {
   for (;; rows = rows_in_reach()) {
     const std::optional<Schedule> plan = schedule(constraints_, timeline, rows);
     if (!plan) return;
-    std::optional<ChainLayout> layout;
-    for (const double tolerance : rank_tolerances) {
-      if (!layout) layout = lay_out(constraints_, timeline, reduction_, *plan, {budget, tolerance});
-    }
+    const auto layout = lay_out_chain(constraints_, timeline, reduction_, *plan, budget);
     if (!layout) return;
     calls_.runtime().require(layout->bytes);
     rows_used_ = rows.size();
@@ -102,7 +101,7 @@ void Chain::run(Evidence& evidence, double extra_cost) {
     budget -= layout->cost * (calls_.iterations() - iterations) / usual_iterations;
     for (std::size_t f = 0; f < widenings.size(); ++f) {
       const bool is_at_fault = !check || check->passes() || check->excess[f] > 1;
-      if (is_at_fault && ++widenings[f] >= reaches.size()) return;
+      if (is_at_fault && ++widenings[f] >= chain_reaches.size()) return;
     }
   }
 }

@@ -117,11 +117,18 @@ struct Square {
   Combination vector;
 };
 
+/// How the checker is to find the squares itself.
+struct Sweep {
+  std::vector<int> order;  // each vector once
+  int precision = 0;       // in bits
+};
+
 struct BoundProof {
   std::vector<Number> measure_weights;
   std::vector<ProofTerm> terms;
   std::vector<Combination> null_vectors;
-  std::vector<Square> squares;
+  std::vector<Square> squares;   // in format 1
+  std::optional<Sweep> sweep{};  // in format 2
 };
 
 /// Explicit instances, one for each s >= 0.
