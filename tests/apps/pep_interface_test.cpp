@@ -77,6 +77,18 @@ TEST_CASE("pep-run lists and describes its methods") {
              Contains("Recursion") && Contains("--set gamma=") && Contains("Drori"));
 }
 
+TEST_CASE("A potential has a formula for each step, or a reason") {
+  const TempFolder folder;
+  const auto row = solved_row("pep-nolips -N 2 --potential", {"--latex", folder.file("p.tex")});
+  CHECK(row.at("potential") == nlohmann::json{"1/2 D_h(x*, x0)",
+                                              "1/2 D_h(x*, x1) + 1/2 (f(x1) - f(x*))",
+                                              "f(x2) - f(x*)"});
+  CHECK_THAT(read_file(folder.file("p.tex")), Catch::Contains("Potential."));
+  const RunResult none = run_line("pep-run gradient-descent-quadratic --potential");
+  CHECK(none.exit_code == 1);
+  CHECK_THAT(none.err, Catch::Contains("no chain"));
+}
+
 TEST_CASE("Rows come in the order asked for, in each format") {
   const std::string line =
       "pep-nolips -N 12,1..4,30,2 --threads " + std::string(GENERATE("1", "3"));

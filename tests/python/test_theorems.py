@@ -5,24 +5,9 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
+from formulas import NUMBER, evaluate
 
 import tightbound as tb
-
-NAME = r"[A-Za-z][\w*]*"
-SYMBOL = re.compile(rf"{NAME}(?:\[[^\]]*\])?'?(?:\({NAME}\)(?:#\d+)?)?")
-NUMBER = r"\d[\d./]*(?:e[-+]\d+)?"
-
-
-def evaluate(formula, value_of):
-    """In dimension 1, where a vector is a number."""
-    formula = re.sub(
-        rf"D_({NAME})\(({NAME}), ({NAME})\)", r"(\1(\2) - \1(\3) - \1'(\3) @ (\2 - \3))", formula
-    )
-    formula = re.sub(r"\|([^|]*)\|\^2", r"<\1, \1>", formula)
-    formula = re.sub(r"<([^<>,]*), ([^<>]*)>", r"((\1) @ (\2))", formula)
-    formula = re.sub(rf"(?<![\w*#])({NUMBER}) (?=[A-Za-z(])", r"\1 @ ", formula)
-    formula = re.sub(rf"(?<![\d.]){SYMBOL.pattern}", lambda s: f"({value_of[s[0]]!r})", formula)
-    return eval(formula.replace("@", "*"))
 
 
 def slack(line, value_of):

@@ -99,6 +99,7 @@ Value::Value(const char* text) : data(std::string(text)) {}
 Value::Value(std::string_view text) : data(std::string(text)) {}
 Value::Value(std::string text) : data(std::move(text)) {}
 Value::Value(std::vector<double> numbers) : data(std::move(numbers)) {}
+Value::Value(std::vector<std::string> texts) : data(std::move(texts)) {}
 Value::Value(std::vector<Record> records) : data(std::move(records)) {}
 Value::Value(Object object) : data(std::move(object)) {}
 

@@ -1,6 +1,9 @@
+#include <nanobind/stl/tuple.h>
+
 #include "bindings.hpp"
 #include "copied_result.hpp"
 #include "tightbound/pep/certificate.hpp"
+#include "tightbound/pep/potential.hpp"
 #include "tightbound/pep/proof.hpp"
 #include "tightbound/pep/solve.hpp"
 
@@ -159,6 +162,16 @@ void bind_proofs(nb::module_& module) {
       .def("__repr__", [](const Proof& self) { return self.text; });
   module.def("prove", &interruptible<prove>, "result"_a,
              "A proof of an optimal result's bound that uses few inequalities.");
+  module.def(
+      "potential",
+      [](const Result& result, int steps) {
+        LongCall call;
+        const Potential found =
+            call.run([&] { return potential(result, steps, [&] { return call.keep_going(); }); });
+        return std::tuple(std::vector<Scalar>(found.begin(), found.end()), found.reason,
+                          found.bound, found.formulas, found.text, found.latex);
+      },
+      "result"_a, "steps"_a, "The scalars and the fields of a Potential.");
 }
 
 void bind_certificates(nb::module_& module) {

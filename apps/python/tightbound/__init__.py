@@ -135,6 +135,7 @@ from tightbound._design import (
     optimize as optimize,
 )
 from tightbound._display import Plot as Plot, plot_instance as plot_instance, plot_rate as plot_rate
+from tightbound._potential import Potential as Potential, potential as potential
 from tightbound._rates import Rate as Rate, find_rate as find_rate
 from tightbound._solve import build_method as build_method, solve as solve
 

@@ -17,6 +17,7 @@
 #include "tightbound/pep/operators.hpp"
 #include "tightbound/pep/partition.hpp"
 #include "tightbound/pep/plot.hpp"
+#include "tightbound/pep/potential.hpp"
 #include "tightbound/pep/proof.hpp"
 #include "tightbound/pep/rates.hpp"
 #include "tightbound/pep/rational.hpp"

@@ -68,8 +68,6 @@ Number clear_denominators(Combination& terms);
                                             const std::vector<int>& pinned_scalars);
 [[nodiscard]] checker::Document as_document(const Dual& dual, const Argument& argument);
 
-/// The most digits of a fraction that an exact proof shows as one.
-constexpr std::size_t exact_digits = 40;
 [[nodiscard]] Proof write_proof(const Translation& translation, const WeightedSum& sum,
                                 const Number& bound, const std::vector<checker::Square>& squares,
                                 bool is_exact);
@@ -78,6 +76,24 @@ constexpr std::size_t exact_digits = 40;
 /// A document for an unbounded solution. Sets `reason` if there is none.
 [[nodiscard]] std::optional<checker::Document> ray_document(const detail::Solution& solution,
                                                             Runtime& runtime, std::string& reason);
+
+/// What a search finds within those limits, or else an outcome that has only a reason.
+template <class Outcome, class Limits, class Search>
+[[nodiscard]] Outcome or_reason(const Limits& limits, const Search& search) {
+  Outcome none;
+  try {
+    Runtime runtime(limits);
+    return search(runtime);
+  } catch (const std::invalid_argument& limit) {  // of the format, on sizes and digits
+    none.reason = limit.what();
+  } catch (const sdp::TooLarge& limit) {
+    none.reason = limit.what();
+  } catch (const sdp::detail::Stopped& stopped) {
+    none.reason = stopped.status == Status::limit ? "the search ran out of time"
+                                                  : "the search was interrupted";
+  }
+  return none;
+}
 
 [[nodiscard]] std::string to_json(const checker::Document& document);
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/follow_up.hpp"
-#include "proof/chain/chain_proof.hpp"
+#include "proof/stepwise/chain_proof.hpp"
 #include "tightbound/checker/check.hpp"
 
 namespace tightbound::pep {
@@ -55,11 +55,11 @@ Certificate certify_as_block(const detail::Solution& solution, proofs::Runtime& 
 
 Certificate certify_as_chain(const detail::Solution& solution, proofs::Runtime& runtime) {
   proofs::ChainModel model(solution);
-  const auto row_sets = model.row_sets();
+  const auto row_sets = model.row_sets(detail::chain_reaches);
   for (const proofs::Excess excess : {close_excess, loose_excess}) {
     for (const auto& rows : row_sets) {
       if (const auto proof = prove_on_rows(model, rows, excess, runtime)) {
-        if (Certificate certificate = checked(as_document(model, *proof))) return certificate;
+        return checked(as_document(model, *proof));
       }
     }
   }
@@ -87,20 +87,12 @@ Certificate certify(const Result& result, const std::function<bool()>& keep_goin
                       std::string(to_string(result.status))};
   }
   const detail::Solution& solution = detail::solution_of(result);
-  try {
-    proofs::Runtime runtime(follow_up_limits(solution, keep_going));
+  return proofs::or_reason<Certificate>(follow_up_limits(solution, keep_going), [&](auto& runtime) {
     if (result.status == Status::optimal) return certify_bound(solution, runtime);
     std::string reason;
     const auto document = proofs::ray_document(solution, runtime, reason);
     return document ? checked(*document) : Certificate{.reason = reason};
-  } catch (const std::invalid_argument& limit) {  // of the format, on sizes and digits
-    return {.reason = limit.what()};
-  } catch (const sdp::TooLarge& limit) {
-    return {.reason = limit.what()};
-  } catch (const sdp::detail::Stopped& stopped) {
-    return {.reason = stopped.status == Status::limit ? "the search ran out of time"
-                                                      : "the search was interrupted"};
-  }
+  });
 }
 
 Verdict verify(std::string_view json) {

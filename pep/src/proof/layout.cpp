@@ -57,7 +57,47 @@ std::string latex_list(const std::string& lead, const std::vector<Claim::Phrase>
   return phrases.empty() ? "" : text + "\n";
 }
 
+std::string descent(const PotentialOutline& outline) {
+  const std::size_t last = outline.formulas.size() - 1;
+  std::string text = outline.measure;
+  for (std::size_t k = last + 1; k-- > 0;) {
+    if (last <= 3 || k == last || k <= 1) {
+      text += fmt::format(" <= V{}", k);
+    } else if (k == 2) {
+      text += " <= ...";
+    }
+  }
+  return text + " <= " + outline.bound;
+}
+
+std::string accuracy_words(const PotentialOutline& outline) {
+  return std::string("Each inequality follows from the conditions of one step") +
+         (outline.is_exact ? ".\n" : ", to the solver's accuracy.\n");
+}
+
 }  // namespace
+
+std::string as_text(const PotentialOutline& outline) {
+  std::string text = "Potential. Let\n";
+  for (std::size_t k = 0; k < outline.formulas.size(); ++k) {
+    text += fmt::format("  V{} = {}\n", k, outline.formulas[k]);
+  }
+  for (const std::string& definition : outline.notation) text += "with " + definition + "\n";
+  return text + "Then " + descent(outline) + ".\n" + accuracy_words(outline);
+}
+
+std::string as_latex(const PotentialOutline& outline) {
+  std::string text = "\\medskip\\noindent\\textbf{Potential.} Let\n\n";
+  for (std::size_t k = 0; k < outline.formulas.size(); ++k) {
+    text += "{\\raggedright\\leftskip=2em\\hangindent=2em\\noindent " +
+            inline_math(fmt::format("V{} = {}", k, outline.formulas[k])) + "\\par}\n";
+  }
+  for (const std::string& definition : outline.notation) {
+    text += "\n\\noindent with " + inline_math(definition) + "\n";
+  }
+  return text + "\n\\noindent Then " + inline_math(descent(outline)) + ".\n" +
+         accuracy_words(outline);
+}
 
 std::string as_text(const Outline& outline) {
   const Claim& claim = outline.claim;

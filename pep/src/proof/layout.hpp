@@ -26,6 +26,18 @@ struct Outline {
   bool is_exact = false;
 };
 
+struct PotentialOutline {
+  std::vector<std::string> formulas;
+  std::string measure;
+  std::string bound;
+  std::vector<std::string> notation;
+  bool is_exact = false;
+};
+
+[[nodiscard]] std::string as_text(const PotentialOutline& outline);
+/// Paragraphs for a document that has amsmath.
+[[nodiscard]] std::string as_latex(const PotentialOutline& outline);
+
 [[nodiscard]] std::string as_text(const Outline& outline);
 [[nodiscard]] std::string as_latex(const Outline& outline);
 

@@ -1,5 +1,7 @@
 #include "proof/numbers.hpp"
 
+#include <fmt/format.h>
+
 #include <cmath>
 #include <map>
 
@@ -54,6 +56,26 @@ Number nearest_power(int base, double x) {
 
 bool is_short(const Number& x, std::size_t digits) {
   return mpz_sizeinbase(x.get_num_mpz_t(), 10) + mpz_sizeinbase(x.get_den_mpz_t(), 10) <= digits;
+}
+
+Number to_bits(const Number& x, int bits) {
+  const auto size = [](const mpz_class& n) {
+    return static_cast<long>(mpz_sizeinbase(n.get_mpz_t(), 2));
+  };
+  if (size(x.get_den()) <= bits) return x;
+  const auto places =
+      static_cast<mp_bitcnt_t>(std::max(0L, bits + size(x.get_den()) - size(x.get_num())));
+  mpz_class units = (x.get_num() << (places + 1)) + x.get_den();
+  const mpz_class divisor = 2 * x.get_den();
+  mpz_fdiv_q(units.get_mpz_t(), units.get_mpz_t(), divisor.get_mpz_t());
+  return Number(units) >> places;
+}
+
+std::string number_text(const Number& x, bool is_exact) {
+  constexpr std::size_t approximate_digits = 10;
+  return is_short(x, is_exact ? exact_digits : approximate_digits)
+             ? x.get_str()
+             : fmt::format("{:.8g}", x.get_d());
 }
 
 Number rounded_up(const Number& x) {

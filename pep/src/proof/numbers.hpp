@@ -3,6 +3,7 @@
 // The passage between exact and floating-point numbers.
 
 #include <optional>
+#include <string>
 
 #include "exact/residue.hpp"
 #include "runtime/runtime.hpp"
@@ -35,6 +36,13 @@ constexpr std::string_view rounding_phase = "rounding a proof";
 [[nodiscard]] Number nearest_power(int base, double x);
 /// Whether its numerator and denominator together have at most `digits` digits.
 [[nodiscard]] bool is_short(const Number& x, std::size_t digits);
+/// Itself if its denominator has at most so many bits, and else the nearest binary fraction of that
+/// many significant ones.
+[[nodiscard]] Number to_bits(const Number& x, int bits);
+/// The most digits of a fraction that an exact proof shows as one.
+constexpr std::size_t exact_digits = 40;
+/// As a proof shows it: a short fraction, or else 8 digits.
+[[nodiscard]] std::string number_text(const Number& x, bool is_exact);
 /// The least decimal of 10 significant digits that is at least x.
 [[nodiscard]] Number rounded_up(const Number& x);
 

@@ -1,7 +1,5 @@
 #include "tightbound/pep/proof.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -10,9 +8,6 @@
 
 namespace tightbound::pep::proofs {
 namespace {
-
-// The most digits of a fraction that is shown as one, in a proof that is not exact.
-constexpr std::size_t approximate_digits = 10;
 
 class ProofWriter {
  public:
@@ -52,11 +47,7 @@ class ProofWriter {
   }
 
  private:
-  [[nodiscard]] std::string number(const Number& x) const {
-    return is_short(x, is_exact_ ? exact_digits : approximate_digits)
-               ? x.get_str()
-               : fmt::format("{:.8g}", x.get_d());
-  }
+  [[nodiscard]] std::string number(const Number& x) const { return number_text(x, is_exact_); }
 
   // All that the model requires, so that the claim is about the method as it was written. Of a
   // class that the checker lacks, only the conditions that the proof uses.

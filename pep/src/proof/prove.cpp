@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include "engine/follow_up.hpp"
-#include "proof/chain/chain_proof.hpp"
 #include "proof/squares.hpp"
+#include "proof/stepwise/chain_proof.hpp"
 #include "tightbound/checker/check.hpp"
 
 namespace tightbound::pep {
@@ -11,6 +11,8 @@ namespace proofs {
 namespace {
 
 constexpr std::size_t most_snapped_block = 150;
+// Up to this size a single block's search takes seconds, and may leave out single rows.
+constexpr std::size_t most_block_proof_leaves = 320;
 // Weights are shown to 8 digits. An identity in them holds to this share of its terms, and what is
 // below a tenth of that is not shown.
 constexpr double identity_tolerance = 1e-6;
@@ -118,7 +120,7 @@ Proof prove(const Result& result, const std::function<bool()>& keep_going) {
   try {
     proofs::Runtime runtime(follow_up_limits(solution, keep_going));
     if (solution.is_chain && proofs::has_scale(solution) &&
-        solution.reduction.block_leaves.size() > proofs::most_snapped_block) {
+        solution.reduction.block_leaves.size() > proofs::most_block_proof_leaves) {
       if (std::optional<Proof> proof = proofs::write_chain_proof(solution, runtime)) return *proof;
     }
     return proofs::sparse_proof(dual.emplace(solution), sketch, runtime);

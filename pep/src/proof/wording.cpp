@@ -145,6 +145,7 @@ Expression Wording::folded(const Expression& expression) {
   Expression products;
   for (const checker::Product& p : expression.products) {
     if (!fold_divergence(-p.weight, p.left, p.right, rest.scalars) &&
+        !fold_divergence(p.weight, p.left, -1 * p.right, rest.scalars) &&
         !fold_divergence(-p.weight, p.right, p.left, rest.scalars)) {
       products.products.push_back(p);
     }
@@ -174,6 +175,33 @@ std::string Wording::functions(const Combination& terms) {
 
 std::string Wording::expression(const Expression& expression) {
   return notation_.expression(folded(expression));
+}
+
+std::string Wording::in_differences(const Expression& expression) {
+  constexpr double unseen_share = 1e-6;  // of a sum of weights that are shown to 8 digits
+  Expression result = folded(expression);
+  const std::vector<Glossary::Symbol>& values = glossary_.scalar_symbols();
+  std::map<int, Combination> of_function;
+  Combination scalars;
+  for (const Term& term : result.scalars) {
+    const int function = term.index < std::ssize(values) ? values[term.index].function : -1;
+    (function < 0 ? scalars : of_function[function]).push_back(term);
+  }
+  for (auto& [function, terms] : of_function) {
+    const Term base = terms.back();
+    Number sum;
+    for (const Term& term : terms) sum += term.weight;
+    if (abs(sum) < unseen_share * abs(base.weight) && (terms.size() > 2 || abs(base.weight) != 1)) {
+      terms.pop_back();
+      for (Term& term : terms) {
+        term.index = added_scalar(
+            fmt::format("({} - {})", values[term.index].text, values[base.index].text));
+      }
+    }
+    scalars = std::move(scalars) + terms;
+  }
+  result.scalars = std::move(scalars);
+  return notation_.expression(result);
 }
 
 std::string Wording::measure() {

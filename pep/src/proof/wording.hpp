@@ -27,6 +27,8 @@ class Wording {
   /// An expression of the translated statement. It says F(x) for a named sum, and D_h(x, y) for a
   /// Bregman divergence.
   [[nodiscard]] std::string expression(const Expression& expression);
+  /// The same with a function's values as differences, 2 (f(x3) - f(x*)), where they add up so.
+  [[nodiscard]] std::string in_differences(const Expression& expression);
   /// The measure, or the least of them.
   [[nodiscard]] std::string measure();
   /// With terms on both sides, as "f(x*) >= f(x1) + <f'(x1), x* - x1>". Its slack is the greater

@@ -190,7 +190,8 @@ TEST_CASE("a ray is checked on every pair of samples") {
 
 TEST_CASE("malformed certificates are refused") {
   const auto [path, value, message] = GENERATE(table<const char*, const char*, const char*>({
-      {"/format", "2", "only version"},
+      {"/format", "3", "versions that this checker reads"},
+      {"/format", "2", "unexpected key"},
       {"/bound", "0.5", "written as text"},
       {"/bound", "'1/0'", "divides by zero"},
       {"/bound", "'1e999999999'", "must be a number"},

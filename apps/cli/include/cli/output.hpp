@@ -27,7 +27,7 @@ struct Object {
 /// A JSON value. An empty optional, NaN and infinity are null.
 struct Value {
   std::variant<std::monostate, bool, std::int64_t, double, std::string, std::vector<double>,
-               std::vector<Record>, Object>
+               std::vector<std::string>, std::vector<Record>, Object>
       data;
 
   // Constructors are defined where Field is complete.
@@ -40,6 +40,7 @@ struct Value {
   Value(std::string_view text);
   Value(std::string text);
   Value(std::vector<double> numbers);
+  Value(std::vector<std::string> texts);
   Value(std::vector<Record> records);
   Value(Object object);
   template <class T>

@@ -32,6 +32,7 @@ struct PepRequest {
   sdp::Options solver;
   bool all_constraints = false;
   bool proof = false;
+  bool potential = false;
   std::string latex;
   std::string certificate;
   std::string worst_case;

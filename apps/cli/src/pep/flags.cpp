@@ -60,7 +60,8 @@ void add_pep_flags(Command& command, PepRequest& request) {
   add_design_flags(command, request);
   command.section("Proofs and files (with several N, out.json becomes out-N1.json, ...)");
   command.flag("--proof", request.proof, "Print the inequalities that prove the bound");
-  command.output_file("--latex", request.latex, "Write that proof as a LaTeX document");
+  command.flag("--potential", request.potential, "Print a potential that falls at each step");
+  command.output_file("--latex", request.latex, "Write the proof, and that potential, in LaTeX");
   command.output_file("--certificate", request.certificate, "Write an exact proof for pep-verify");
   command.output_file("--worst-case", request.worst_case, "Write a worst-case instance as JSON");
   command.output_file("--plot", request.plot,

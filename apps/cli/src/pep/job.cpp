@@ -10,6 +10,7 @@
 #include "design.hpp"
 #include "tightbound/pep/certificate.hpp"
 #include "tightbound/pep/plot.hpp"
+#include "tightbound/pep/potential.hpp"
 #include "tightbound/pep/proof.hpp"
 #include "tightbound/sdp/sdpa.hpp"
 
@@ -41,6 +42,7 @@ class Job {
       result_ = pep::solve(method_.model, options());
     }
     add_result();
+    if (request_.potential) find_potential();
     if (request_.proof || !request_.latex.empty()) add_proof();
     if (!request_.certificate.empty()) add_certificate();
     if (!request_.worst_case.empty() || plots_instance()) add_instance();
@@ -48,6 +50,7 @@ class Job {
     add("reason", reason().empty() ? Value() : reason());
     if (designed_) add_design();
     if (request_.derivatives) add_derivatives();
+    if (request_.potential) add_potential();
     return std::move(report_);
   }
 
@@ -165,12 +168,30 @@ class Job {
                          {"formula", term.formula}});
       }
       if (request_.proof) report_.proof = proof.text;
-      if (!request_.latex.empty()) write_file(path(request_.latex), proof.latex);
+      std::string latex = proof.latex;
+      latex.insert(std::min(latex.rfind("\\end{document}"), latex.size()), potential_.latex);
+      if (!request_.latex.empty()) write_file(path(request_.latex), latex);
     } else {
       (request_.latex.empty() ? report_.notes : report_.failures)
           .push_back(fmt::format("no proof: the status is {}", sdp::to_string(result_.status)));
     }
     if (request_.proof) add("proof", std::move(terms));
+  }
+
+  void find_potential() {
+    if (result_.status != Status::optimal) {
+      report_.notes.push_back(
+          fmt::format("no potential: the status is {}", sdp::to_string(result_.status)));
+      return;
+    }
+    progress_.update(fmt::format("N={} looking for a potential", method_.N));
+    potential_ = pep::potential(result_, method_.N, keep_going_);
+    if (!potential_) report_.failures.push_back("no potential: " + potential_.reason);
+  }
+
+  void add_potential() {
+    add("potential", potential_ ? Value(potential_.formulas) : Value());
+    report_.proof += (report_.proof.empty() || !potential_ ? "" : "\n") + potential_.text;
   }
 
   void add_certificate() {
@@ -225,6 +246,7 @@ class Job {
   int file_number_;
   std::optional<DesignedMethod> designed_;
   pep::Result result_;
+  pep::Potential potential_;
   JobReport report_;
 };
 

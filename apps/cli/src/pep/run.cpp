@@ -17,8 +17,9 @@ namespace {
 
 /// Refuses what would otherwise fail, or lose a file, only after the work is done.
 void check_outputs(const PepRequest& request, Format format) {
-  if (request.proof && format == Format::csv) {
-    throw std::invalid_argument("--proof does not fit in --csv; use --json or --latex FILE");
+  if ((request.proof || request.potential) && format == Format::csv) {
+    throw std::invalid_argument(fmt::format("{} does not fit in --csv; use --json or --latex FILE",
+                                            request.proof ? "--proof" : "--potential"));
   }
   const auto extension = std::filesystem::path(request.plot).extension();
   if (!extension.empty() && extension != ".svg" && extension != ".SVG") {

@@ -9,7 +9,6 @@ namespace {
 
 constexpr std::size_t max_index = std::size_t{1} << 30U;
 constexpr std::size_t max_matrix_size = 500;
-constexpr std::size_t max_precision = 16384;
 constexpr std::size_t max_parameter_length = 700;
 
 std::vector<Number> read_numbers(const Field& field) {
@@ -199,7 +198,8 @@ ProofTerm read_term(const Field& field, const Statement& statement) {
 }
 
 Sweep read_sweep(const Field& field, std::size_t vectors) {
-  Sweep sweep{read_indices(field["order"], vectors), field["precision"].index(max_precision + 1)};
+  Sweep sweep{read_indices(field["order"], vectors),
+              field["precision"].index(max_sweep_precision + 1)};
   field["order"].expect_size(vectors);
   field["order"].expect(std::set(sweep.order.begin(), sweep.order.end()).size() == vectors,
                         "repeats an index");

@@ -148,6 +148,7 @@ struct Document {
   Ray ray;
 };
 
+constexpr int max_sweep_precision = 16384;
 constexpr std::size_t max_name_length = 32;
 constexpr std::size_t max_label_length = 200;
 

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "proof/chain/chain_model.hpp"
+#include "proof/stepwise/chain_model.hpp"
 
 namespace tightbound::pep::proofs {
 

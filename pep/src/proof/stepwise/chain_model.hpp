@@ -2,10 +2,11 @@
 
 // A solved model as a chain, in the checker's terms.
 
+#include <span>
 #include <vector>
 
-#include "engine/chain/local_rows.hpp"
-#include "proof/translation.hpp"
+#include "engine/chain/chain.hpp"
+#include "proof/stepwise/gauge.hpp"
 
 namespace tightbound::pep::proofs {
 
@@ -15,8 +16,9 @@ class ChainModel {
   explicit ChainModel(const detail::Solution& solution);
 
   [[nodiscard]] const checker::Statement& statement() const { return translation.statement(); }
-  /// The sets of rows on which to look for a proof, from the narrowest.
-  [[nodiscard]] std::vector<std::vector<detail::LocalRow>> row_sets() const;
+  /// The sets of rows on which to look for a proof, up to one that has the solve's own.
+  [[nodiscard]] std::vector<std::vector<detail::LocalRow>> row_sets(
+      std::span<const detail::Reach> reaches) const;
   /// The latest time of its vectors and values.
   [[nodiscard]] int time_of(const Expression& expression) const;
 
@@ -25,12 +27,19 @@ class ChainModel {
   const detail::Timeline timeline;
   const detail::Reduction reduction;
   Translation translation;
+  const Gauge gauge;
 
-  /// Of each vector: its level, but a gradient is as early as its point. None precedes its terms.
+  /// Of each vector: its level, but a gradient goes with its point. None precedes its terms.
   std::vector<int> times;
-  /// The exact invariances, each with its pivot first.
-  std::vector<Combination> null_vectors;
-  std::vector<bool> is_pivot;
 };
+
+template <class Visit>
+void for_each_vector(const Expression& expression, const Visit& visit) {
+  for (const checker::Product& product : expression.products) {
+    for (const Combination* factor : {&product.left, &product.right}) {
+      for (const Term& term : *factor) visit(term.index);
+    }
+  }
+}
 
 }  // namespace tightbound::pep::proofs

@@ -1,10 +1,9 @@
-#include "proof/chain/chain_proof.hpp"
+#include "proof/stepwise/chain_proof.hpp"
 
 #include <algorithm>
 #include <numeric>
 
-#include "proof/chain/cancellation.hpp"
-#include "proof/chain/remainder.hpp"
+#include "proof/stepwise/cancellation.hpp"
 #include "tightbound/checker/check.hpp"
 
 namespace tightbound::pep::proofs {
@@ -20,26 +19,6 @@ constexpr int least_sweep_bits = 192;
 constexpr std::size_t most_local_times = 16;
 /// A weight that comes out negative was one that tends to zero. It is dropped, so many times.
 constexpr int most_sign_repairs = 4;
-/// Weights are shown to 8 digits, so the bonus stays below them.
-constexpr Excess unseen_excess{1e-9, 1e-7};
-
-Number to_bits(Fine x, int bits) {
-  if (x.high == 0) return 0;
-  const Number unit = nearest_power(2, std::abs(x.high)) >> bits;
-  const Number units = (Number(x.high) + x.low) / unit + Number(1, 2);
-  mpz_class count;
-  mpz_fdiv_q(count.get_mpz_t(), units.get_num_mpz_t(), units.get_den_mpz_t());
-  return count * unit;
-}
-
-template <class Visit>
-void for_each_vector(const Expression& expression, const Visit& visit) {
-  for (const checker::Product& product : expression.products) {
-    for (const Combination* factor : {&product.left, &product.right}) {
-      for (const Term& term : *factor) visit(term.index);
-    }
-  }
-}
 
 Bonus bonus_for(const ChainModel& model, const Cancellation& cancellation,
                 const std::vector<Summand>& summands, const std::vector<bool>& uses) {
@@ -47,7 +26,7 @@ Bonus bonus_for(const ChainModel& model, const Cancellation& cancellation,
   bool is_all_squared = true;
   for (std::size_t k = 0; k < summands.size(); ++k) {
     for_each_vector(*summands[k].slack, [&](int v) {
-      is_all_squared &= !uses[k] || cancellation.is_squared(v) || model.is_pivot[v];
+      is_all_squared &= !uses[k] || cancellation.is_squared(v) || model.gauge.is_pivot(v);
     });
   }
   return is_all_squared ? Bonus::all_factors : Bonus::squared_factors;
@@ -94,20 +73,23 @@ std::vector<int> sweep_order(const ChainModel& model, const Cancellation& cancel
   std::vector<int> order(vectors.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, std::greater(), [&](int v) {
-    return std::tuple(!model.is_pivot[v], !cancellation.is_cancelled(v),
-                      earlier_times[v].size() <= most_local_times,
-                      model.timeline.levels[model.translation.node_of_vector(v)], v);
+    return std::tuple(!model.gauge.is_pivot(v), !cancellation.is_cancelled(v),
+                      earlier_times[v].size() <= most_local_times, model.times[v],
+                      vectors[v].equals.has_value(), v);
   });
   return order;
 }
 
-}  // namespace
-
-bool has_scale(const detail::Solution& solution) {
-  return std::abs(solution.bound.value()) > solution.error.value();
+// The checker rounds as if all vectors were equally long, so their spread takes more bits.
+int sweep_precision(const std::vector<double>& lengths) {
+  std::set<int> exponents{0};
+  for (const double length : lengths) {
+    if (std::isnormal(length)) exponents.insert(std::ilogb(length));
+  }
+  return least_sweep_bits + *exponents.rbegin() - *exponents.begin();
 }
 
-std::optional<ChainProof> prove_on_rows(ChainModel& model,
+std::optional<ChainProof> rounded_proof(ChainModel& model,
                                         const std::vector<detail::LocalRow>& rows, Excess excess,
                                         Runtime& runtime) {
   ChainProof proof;
@@ -142,25 +124,29 @@ std::optional<ChainProof> prove_on_rows(ChainModel& model,
   std::optional<Multipliers> solved = solve_with_margin(model, used, bonus, excess, runtime);
   if (!solved) return std::nullopt;
 
-  proof.is_linear = bonus == Bonus::none;
-  const int bits = proof.is_linear ? linear_weight_bits : weight_bits;
+  proof.is_exact = bonus == Bonus::none;
+  const int bits = proof.is_exact ? linear_weight_bits : weight_bits;
   std::vector<Number> weights(summands.size());
   auto next = solved->weights.begin();
   for (int k = 0; k < std::ssize(summands); ++k) {
-    if (k >= count || uses[k])
-      weights[k] = to_bits(*next++ * (k < count ? proof.sum.inequalities[k].factor : 1), bits);
+    if (k >= count || uses[k]) {
+      const Fine weight = *next++ * (k < count ? proof.sum.inequalities[k].factor : 1);
+      weights[k] = to_bits(Number(weight.high) + weight.low, bits);
+    }
   }
   if (std::ssize(weights) == count + 1) weights.back() = 1;
   if (!make_exact(cancellation, summands, count, weights)) return std::nullopt;
 
   proof.order = sweep_order(model, cancellation, summands, weights);
   proof.lengths = std::move(solved->lengths);
+  proof.precision = sweep_precision(proof.lengths);
   for (int k = 0; k < std::ssize(summands); ++k) {
     proof.bound += weights[k] * summands[k].slack->constant;
     if (k >= count) {
       proof.sum.measure_weights.push_back(weights[k]);
     } else {
       proof.sum.weights.emplace_back(weights[k] == 0 ? 0 : 1, weights[k]);
+      proof.times.push_back(summands[k].time);
     }
   }
   const double value = model.solution.bound.value();
@@ -169,38 +155,49 @@ std::optional<ChainProof> prove_on_rows(ChainModel& model,
   return proof;
 }
 
-// The checker rounds as if all vectors were equally long, so their spread takes more bits.
+}  // namespace
+
+bool has_scale(const detail::Solution& solution) {
+  return std::abs(solution.bound.value()) > solution.error.value();
+}
+
+bool is_valid(const ChainModel& model, const ChainProof& proof) {
+  try {
+    return checker::check(to_json(as_document(model, proof)), [] { poll(rounding_phase); }).valid;
+  } catch (const std::invalid_argument&) {
+    return false;  // it is over the format's limits
+  }
+}
+
+// A vector of a row that no proof needs may be arbitrarily long, and then can have no bonus.
+std::optional<ChainProof> prove_on_rows(ChainModel& model,
+                                        const std::vector<detail::LocalRow>& rows, Excess excess,
+                                        Runtime& runtime) {
+  std::optional<ChainProof> proof = rounded_proof(model, rows, excess, runtime);
+  if (proof && is_valid(model, *proof)) return proof;
+  const auto solved = solve_with_margin(model, rows, Bonus::none, excess, runtime);
+  if (!solved) return std::nullopt;
+  std::vector<detail::LocalRow> needed;
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    if (rows[k].id.function < 0 || rounded(solved->weights[k]) != 0) needed.push_back(rows[k]);
+  }
+  if (needed.size() == rows.size()) return std::nullopt;
+  proof = rounded_proof(model, needed, excess, runtime);
+  if (!proof || is_valid(model, *proof)) return proof;
+  // These rows may have invariances of their own, which any rounding of the form would break.
+  proof->precision = checker::max_sweep_precision;
+  return is_valid(model, *proof) ? proof : std::nullopt;
+}
+
 checker::Document as_document(const ChainModel& model, const ChainProof& proof) {
   checker::Document document = as_document(model.translation, proof.sum, proof.bound,
-                                           proof.is_linear, model.reduction.pinned_unknowns);
-  for (Combination vector : model.null_vectors) {
+                                           proof.is_exact, model.reduction.pinned_unknowns);
+  for (Combination vector : model.gauge.directions()) {
     clear_denominators(vector);
     document.proof.null_vectors.push_back(std::move(vector));
   }
-  std::set<int> exponents{0};
-  for (const double length : proof.lengths) {
-    if (std::isnormal(length)) exponents.insert(std::ilogb(length));
-  }
-  document.proof.sweep = {proof.order, least_sweep_bits + *exponents.rbegin() - *exponents.begin()};
+  document.proof.sweep = {proof.order, proof.precision};
   return document;
-}
-
-std::optional<Proof> write_chain_proof(const detail::Solution& solution, Runtime& runtime) {
-  ChainModel model(solution);
-  for (const std::vector<detail::LocalRow>& rows : model.row_sets()) {
-    const std::optional<ChainProof> proof = prove_on_rows(model, rows, unseen_excess, runtime);
-    if (!proof ||
-        !checker::check(to_json(as_document(model, *proof)), [] { poll(rounding_phase); }).valid) {
-      continue;
-    }
-    if (proof->is_linear) return write_proof(model.translation, proof->sum, proof->bound, {}, true);
-    const double value = solution.bound.value();
-    const double error = solution.error.value();
-    return write_proof(model.translation, proof->sum,
-                       std::clamp(proof->bound.get_d(), value - error, value + error),
-                       remaining_squares(model, *proof), false);
-  }
-  return std::nullopt;
 }
 
 }  // namespace tightbound::pep::proofs

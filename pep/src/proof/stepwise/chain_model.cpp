@@ -1,8 +1,7 @@
-#include "proof/chain/chain_model.hpp"
+#include "proof/stepwise/chain_model.hpp"
 
 #include <algorithm>
 
-#include "engine/chain/chain.hpp"
 #include "proof/dual.hpp"
 
 namespace tightbound::pep::proofs {
@@ -13,7 +12,7 @@ ChainModel::ChainModel(const detail::Solution& solved)
       timeline(*solved.statement),
       reduction(pin_chain(constraints)),
       translation(*solved.statement, stated_substitutions(reduction)),
-      is_pivot(statement().vectors.size()) {
+      gauge(translation, reduction.pins) {
   const std::vector<checker::Vector>& vectors = statement().vectors;
   for (int v = 0; v < std::ssize(vectors); ++v) {
     times.push_back(timeline.levels[translation.node_of_vector(v)]);
@@ -22,7 +21,9 @@ ChainModel::ChainModel(const detail::Solution& solved)
   for (const checker::Function& function : statement().functions) {
     for (const checker::Sample& sample : function.samples) {
       const int level = levels[sample.point];
-      if (levels[sample.gradient] == level + 1) times[sample.gradient] = level;
+      const bool is_formed_before = sample.gradient != 0 && vectors[sample.gradient].equals &&
+                                    levels[sample.gradient] + 1 == level;
+      if (is_formed_before || levels[sample.gradient] == level + 1) times[sample.gradient] = level;
     }
   }
   for (int v = 0; v < std::ssize(vectors); ++v) {
@@ -30,26 +31,18 @@ ChainModel::ChainModel(const detail::Solution& solved)
       times[v] = std::max(times[v], times[term.index]);
     }
   }
-  for (const detail::Pin& pin : reduction.pins) {
-    if (!pin.exact) continue;
-    Combination direction;
-    for (const detail::Term& term : pin.direction) {
-      direction.push_back({translation.vector_of_leaf(term.index), to_number(term.weight)});
-    }
-    const int pivot = translation.vector_of_leaf(pin.leaf);
-    std::ranges::stable_partition(direction, [&](const Term& t) { return t.index == pivot; });
-    is_pivot[pivot] = true;
-    null_vectors.push_back(std::move(direction));
-  }
 }
 
-std::vector<std::vector<detail::LocalRow>> ChainModel::row_sets() const {
+std::vector<std::vector<detail::LocalRow>> ChainModel::row_sets(
+    std::span<const detail::Reach> reaches) const {
   std::vector<std::vector<detail::LocalRow>> sets;
   if (!may_be_chain(constraints)) return sets;
-  for (const detail::Reach& reach : detail::chain_reaches) {
+  for (const detail::Reach& reach : reaches) {
     sets.push_back(local_rows(constraints, timeline,
                               std::vector(constraints.statement.functions.size(), reach)));
-    if (std::ranges::includes(sets.back(), solution.rows, {}, &detail::LocalRow::id)) break;
+    if (std::ranges::includes(sets.back(), solution.rows, {}, &detail::LocalRow::id)) {
+      break;
+    }
   }
   return sets;
 }
@@ -63,11 +56,7 @@ int ChainModel::time_of(const Expression& expression) const {
       time = std::max(time, timeline.levels[point]);
     }
   }
-  for (const checker::Product& product : expression.products) {
-    for (const Combination* factor : {&product.left, &product.right}) {
-      for (const Term& term : *factor) time = std::max(time, times[term.index]);
-    }
-  }
+  for_each_vector(expression, [&](int v) { time = std::max(time, times[v]); });
   return time;
 }
 

@@ -1,8 +1,7 @@
-#include "proof/chain/margin.hpp"
+#include "proof/stepwise/margin.hpp"
 
 #include <set>
 
-#include "engine/chain/chain.hpp"
 #include "engine/chain/layout.hpp"
 #include "linalg/dense.hpp"
 #include "staged/method.hpp"

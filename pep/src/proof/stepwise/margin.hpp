@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "linalg/double_double.hpp"
-#include "proof/chain/chain_model.hpp"
+#include "proof/stepwise/chain_model.hpp"
 
 namespace tightbound::pep::proofs {
 

@@ -1,4 +1,4 @@
-#include "proof/chain/cancellation.hpp"
+#include "proof/stepwise/cancellation.hpp"
 
 #include <algorithm>
 
@@ -59,7 +59,7 @@ void Cancellation::find_squared() {
   std::vector<bool> is_term(count);
   for (int v = 0; v < count; ++v) {
     const Combination terms = vectors[v].equals.value_or(Combination());
-    latest_.push_back(vectors[v].equals || model_.is_pivot[v] ? latest_of(terms) : v);
+    latest_.push_back(vectors[v].equals || model_.gauge.is_pivot(v) ? latest_of(terms) : v);
     for (const Term& term : terms) is_term[term.index] = true;
   }
   is_squared_.resize(count);
@@ -81,10 +81,11 @@ void Cancellation::find_squared() {
     const auto& terms = vectors[v].equals;
     // A pivot's equations follow from all the others, which a model without squares has.
     is_cancelled_.push_back(!terms && !is_squared_[v] && !is_term[v] &&
-                            (has_squares_ || !model_.is_pivot[v]));
+                            (has_squares_ || !model_.gauge.is_pivot(v)));
     if (terms) {
-      is_squared_[v] = std::ranges::all_of(
-          *terms, [&](const Term& t) { return is_squared_[t.index] || model_.is_pivot[t.index]; });
+      is_squared_[v] = std::ranges::all_of(*terms, [&](const Term& t) {
+        return is_squared_[t.index] || model_.gauge.is_pivot(t.index);
+      });
     }
   }
 }
