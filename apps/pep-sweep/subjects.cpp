@@ -49,7 +49,7 @@ constexpr Subject table[] = {
   {"triple-momentum", "L=L mu=q*L", "L", from_below, wide, nullptr, rounds},
   {"robust-momentum", "L=L mu=q*L lam=e|1", "1", not_at_all, chain, nullptr, rounds},
 
-  {"fixed-steps", "L=L mu=z*L steps=h2|h2,h1 measure=value|gradient|distance", "1", not_at_all, wide},
+  {"fixed-steps", "L=L mu=z*L steps=h2|h2,h1", "L", not_at_all, wide},
 
   {"subgradient", "M=L gamma=|w/L", "L", fully, wide, subgradient, rounds},
   {"epsilon-subgradient", "M=L R=R gamma=w*R/L eps=e*L*R", "L*R", fully, dense, subgradient},

@@ -59,7 +59,7 @@ def test_bounds_and_refusals_are_kept():
         return gradient_steps(steps)
 
     assert tb.optimize(refusing, [1]).parameters == [1.25]
-    with pytest.raises(ValueError, match="domain|nonnegative"):
+    with pytest.raises(ValueError, match=r"domain|nonnegative"):
         tb.optimize(refusing, [2])
 
 

@@ -105,7 +105,14 @@ void gather_evidence(Solution& solution, const EngineOptions& options, SdpCalls&
   Chain chain(*constraints, calls, tolerance);
   const auto try_chain = [&](double extra_cost) {
     if (!may_chain || chain.has_run()) return;
+    const Evidence before = evidence;
     chain.run(evidence, extra_cost);
+    // A smaller bound on a value near zero is of no use without an instance as near.
+    if (judge(before, tolerance, {}).status == Status::optimal &&
+        judge(evidence, tolerance, {}).status != Status::optimal) {
+      evidence = before;
+      return;
+    }
     const std::optional<Witness>& witness = evidence.instance ? evidence.instance : evidence.latest;
     if (!chain.has_run() || (solution.frame && !(witness && witness->realization))) return;
     solution.reduction = chain.reduction();

@@ -12,6 +12,8 @@ namespace {
 // Up to these sizes, a search for the exact best bound costs next to nothing.
 constexpr std::size_t most_snapped_block = 32;
 constexpr std::size_t most_snapped_rows = 400;
+// With more leaves, a single block's search for a margin takes far longer than a chain's.
+constexpr std::size_t most_quick_leaves = 64;
 // A wider set of rows is tried before a bound that is further above the value is taken.
 constexpr proofs::Excess close_excess{1e-7, 7e-7};
 constexpr proofs::Excess loose_excess{1e-5, 1e-3};
@@ -39,44 +41,42 @@ Certificate checked(const checker::Document& document) {
   return {.json = std::move(json), .bound = verdict.bound};
 }
 
-Certificate certify_as_block(const detail::Solution& solution, proofs::Runtime& runtime) {
-  proofs::Dual dual(solution);
-  if (const auto argument = tight_argument(dual, runtime)) {
-    if (Certificate certificate = checked(as_document(dual, *argument))) {
-      return certificate;
-    }
-  }
-  std::string reason;
-  if (const auto argument = interior_argument(dual, runtime, reason)) {
-    return checked(as_document(dual, *argument));
-  }
-  return {.reason = reason};
-}
-
-Certificate certify_as_chain(const detail::Solution& solution, proofs::Runtime& runtime) {
+Certificate certify_as_chain(const detail::Solution& solution, proofs::Excess excess,
+                             proofs::Runtime& runtime) {
+  if (!proofs::has_scale(solution) || !may_be_chain(*solution.reduced)) return {};
   proofs::ChainModel model(solution);
-  const auto row_sets = model.row_sets(detail::chain_reaches);
-  for (const proofs::Excess excess : {close_excess, loose_excess}) {
-    for (const auto& rows : row_sets) {
-      if (const auto proof = prove_on_rows(model, rows, excess, runtime)) {
-        return checked(as_document(model, *proof));
-      }
+  for (const auto& rows : model.row_sets(detail::chain_reaches)) {
+    if (const auto proof = prove_on_rows(model, rows, excess, runtime)) {
+      return checked(as_document(model, *proof));
     }
   }
   return {};
 }
 
-// A small model is first taken as one block, which may give its exact worst case.
+// From the closest bound to the loosest, but for a search that would take too long.
 Certificate certify_bound(const detail::Solution& solution, proofs::Runtime& runtime) {
-  if (!solution.is_chain || !proofs::has_scale(solution))
-    return certify_as_block(solution, runtime);
-  if (solution.reduction.block_leaves.size() > most_snapped_block) {
-    const Certificate certificate = certify_as_chain(solution, runtime);
-    return certificate ? certificate : certify_as_block(solution, runtime);
+  std::optional<proofs::Dual> dual;
+  std::string reason;
+  const auto dual_of = [&]() -> proofs::Dual& { return dual ? *dual : dual.emplace(solution); };
+  const auto made = [&](const std::optional<proofs::Argument>& argument) {
+    Certificate certificate = argument ? checked(as_document(*dual, *argument)) : Certificate();
+    if (argument) reason = certificate.reason;
+    return certificate;
+  };
+  using Search = std::function<Certificate()>;
+  const Search tight = [&] { return made(tight_argument(dual_of(), runtime)); };
+  const Search block = [&] { return made(interior_argument(dual_of(), runtime, reason)); };
+  const Search close = [&] { return certify_as_chain(solution, close_excess, runtime); };
+  const Search loose = [&] { return certify_as_chain(solution, loose_excess, runtime); };
+  const std::size_t leaves = solution.statement->leaves.size();
+  const std::vector<Search> searches =
+      leaves <= most_quick_leaves ? std::vector{tight, block, close, loose}
+      : !solution.is_chain        ? std::vector{tight, close, block, loose}
+                                  : std::vector{close, loose, tight, block};
+  for (const Search& search : searches) {
+    if (Certificate certificate = search()) return certificate;
   }
-  const Certificate first = certify_as_block(solution, runtime);
-  const Certificate second = first ? Certificate() : certify_as_chain(solution, runtime);
-  return second ? second : first;
+  return {.reason = reason};
 }
 
 }  // namespace

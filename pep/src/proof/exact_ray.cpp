@@ -207,7 +207,8 @@ std::optional<std::vector<Number>> feasible_point(LinearModel& model,
   }
   detail::Statement any_instance = *solution.statement;
   any_instance.measures = {{}};
-  const detail::Solution found = solve_again(solution, std::move(any_instance), {}, runtime);
+  const detail::Solution found = solve_again(solution, std::move(any_instance),
+                                             {.shape = detail::Shape::single_block}, runtime);
   return found.status == Status::optimal ? model.exact_point(found, false, 1e-6) : std::nullopt;
 }
 
