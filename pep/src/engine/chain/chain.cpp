@@ -13,6 +13,8 @@ namespace {
 /// one takes as long as this many on a single block.
 constexpr double chain_weight = 70;
 constexpr double usual_iterations = 40;
+/// Where the nearest pairs do not suffice, a single block takes at least so many solves.
+constexpr double usual_rounds = 3;
 /// The least that any stage costs, for each leaf.
 constexpr double least_leaf_cost = 5e3;
 /// Ranks are decided at the rounding of double-doubles, with room for its growth along the chain.
@@ -86,12 +88,13 @@ void Chain::run(Evidence& evidence, double extra_cost) {
   if (budget < least_leaf_cost * leaves) return;
   reduction_ = pin_chain(constraints_);
 
-  for (;; rows = rows_in_reach()) {
+  for (const double first_budget = budget;; rows = rows_in_reach()) {
     const std::optional<Schedule> plan = schedule(constraints_, timeline, rows);
     if (!plan) return;
     const auto layout = lay_out_chain(constraints_, timeline, reduction_, *plan, budget);
     if (!layout) return;
     calls_.runtime().require(layout->bytes);
+    if (!has_run()) budget += (usual_rounds - 1) * (first_budget - extra_cost);
     rows_used_ = rows.size();
     calls_.begin_round(rows.size());
     const int iterations = calls_.iterations();

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/chain/tie_breaks.hpp"
+
 namespace tightbound::pep::detail {
 namespace {
 
@@ -20,10 +22,12 @@ constexpr int most_tie_breaks = 3;
 /// A penalty costs the value at most about the square of its worth, and on a polyhedral face
 /// nothing. So the first is worth this many square roots of the tolerance.
 constexpr double first_worth = 10;
+/// Of the multipliers, in a penalty on slopes.
+constexpr double slope_share = 1e-2;
+/// Iterates whose bound is this many errors too low will not come up.
+constexpr double hopeless_errors = 10;
 /// A tie-break that cuts the violations by less shows that the bound itself needs more rows.
 constexpr double least_tie_gain = 5;
-/// A step that has vanished would get a weight beside which no other counts.
-constexpr double largest_reference_fall = 1e-4;
 /// Violations of up to this many allowances may be the solve's own error.
 constexpr double mild_excess = 1e4;
 /// As in a round on one block.
@@ -55,7 +59,7 @@ ChainSolve::ChainSolve(const Constraints& constraints, const std::vector<LocalRo
       method_(layout.problem),
       first_error_(method_.state().measures.error()) {}
 
-void ChainSolve::iterate(double aim) {
+void ChainSolve::iterate(double aim, double least_value) {
   constexpr double gain = 0.7;
   constexpr double short_step = 0.02;
   best_ = method_.state();
@@ -81,6 +85,10 @@ void ChainSolve::iterate(double aim) {
            .note = count > 0
                        ? ""
                        : "chain of " + std::to_string(layout_.problem.stages.size()) + " blocks"});
+      if (now.dual_value + hopeless_errors * now.error() < least_value) {
+        best_ = method_.state();
+        break;
+      }
       if (error < aim || idle >= (error < tolerance_ ? 4 : 12) || now.growth > ray_growth ||
           now.error() < least_magnitude || now.error() > largest_magnitude) {
         break;
@@ -181,37 +189,6 @@ PairCheck ChainSolve::record_instance(Evidence& evidence) {
   return check;
 }
 
-// The length of the path that the samples take: each step of a point or a gradient, squared, over
-// its reference. That is its square in the latest instance, unless that fell too far at once.
-std::vector<FineMatrix> ChainSolve::path_penalty(double worth) {
-  std::vector<StagePlace> steps;
-  for (const std::vector<StagePlace>& samples : layout_.samples) {
-    for (const auto [stage, column] : samples) {
-      steps.insert(steps.end(), {{stage, column + 2}, {stage, column + 3}});
-    }
-  }
-  references_.resize(steps.size());
-  std::vector<std::vector<Fine>> columns(layout_.nodes.size());
-  for (std::size_t k = 0; k < steps.size(); ++k) {
-    const auto [stage, column] = steps[k];
-    const Square& nodes = frames_->frames()[stage].nodes;
-    references_[k] = largest_reference_fall * references_[k] +
-                     sdp::detail::dot(nodes.rows(), nodes.column(column), nodes.column(column));
-    if (!(references_[k] > 0)) continue;
-    const double weight =
-        std::sqrt(worth / static_cast<double>(steps.size())) / std::sqrt(references_[k]);
-    for (int i = 0; i < nodes.rows(); ++i) {
-      columns[stage].push_back(layout_.nodes[stage](i, column) * weight);
-    }
-  }
-  std::vector<FineMatrix> result;
-  for (std::size_t k = 0; k < columns.size(); ++k) {
-    const int order = layout_.nodes[k].rows();
-    result.emplace_back(order, static_cast<int>(columns[k].size()) / order).entries() = columns[k];
-  }
-  return result;
-}
-
 // Without strict complementarity an instance converges only as the root of the gap.
 PairCheck ChainSolve::polished_instance(Evidence& evidence, double aim) {
   PairCheck check = record_instance(evidence);
@@ -226,18 +203,27 @@ PairCheck ChainSolve::polished_instance(Evidence& evidence, double aim) {
   return check;
 }
 
-// Where the optimal face is large, its centre violates far pairs. Its point with the shortest path
-// tends to lie on a line, where neighbouring pairs imply the others. That point is only an
-// instance: the bound stays the unperturbed one.
-std::optional<PairCheck> ChainSolve::run(Evidence& evidence) {
-  iterate(bound_aim * tolerance_);
-  if (!record_bound(evidence)) return std::nullopt;
-  PairCheck check = polished_instance(evidence, bound_aim * tolerance_);
+bool ChainSolve::is_done(const Evidence& evidence) const {
+  return calls_.runtime().stop() || judge(evidence, tolerance_, {}).status == Status::optimal;
+}
+
+// Where the worst case has such slopes, their penalty costs nothing.
+void ChainSolve::try_slopes(Evidence& evidence) {
+  const SlopePenalties penalties(constraints_, layout_, bound_.dual);
+  const double least = bound_.value - tolerance_ * std::abs(bound_.value);
+  for (int choice = 0; choice < penalties.count() && !is_done(evidence); ++choice) {
+    method_.restart(rough_.value(), penalties(choice, slope_share));
+    iterate(slope_share * tolerance_, least);
+    if (best_.measures.dual_value > least) polished_instance(evidence, slope_share * tolerance_);
+  }
+}
+
+PairCheck ChainSolve::shorten_path(Evidence& evidence, PairCheck check) {
+  PathPenalty penalty;
   double worth = std::min(first_worth * std::sqrt(tolerance_), rough_accuracy);
-  for (int pass = 0; pass < most_tie_breaks && rough_ && !calls_.runtime().stop(); ++pass) {
-    if (judge(evidence, tolerance_, {}).status == Status::optimal) break;
+  for (int pass = 0; pass < most_tie_breaks && !is_done(evidence); ++pass) {
     const double before = check.largest_excess();
-    method_.restart(*rough_, path_penalty(worth * std::abs(bound_.value)));
+    method_.restart(rough_.value(), penalty(layout_, *frames_, worth * std::abs(bound_.value)));
     iterate(worth * tolerance_);
     check = polished_instance(evidence, worth * tolerance_);
     if (check.largest_excess() > std::max(mild_excess, before / least_tie_gain)) break;
@@ -245,6 +231,23 @@ std::optional<PairCheck> ChainSolve::run(Evidence& evidence) {
     if (loss > tolerance_) worth *= std::max(std::sqrt(tolerance_ / loss), 1 / mild_excess);
   }
   return check;
+}
+
+// A tie-break gives only an instance: the bound stays the unperturbed one.
+std::optional<PairCheck> ChainSolve::run(Evidence& evidence) {
+  const double before =
+      evidence.bound ? evidence.bound->value : std::numeric_limits<double>::infinity();
+  iterate(bound_aim * tolerance_);
+  if (!record_bound(evidence)) return std::nullopt;
+  PairCheck check = polished_instance(evidence, bound_aim * tolerance_);
+  if (!rough_ || is_done(evidence)) return check;
+  // An instance with such slopes that attains this bound would have been found before.
+  if (before - bound_.value > tolerance_ * std::abs(bound_.value)) {
+    const std::shared_ptr<const Frames> centre = frames_;
+    try_slopes(evidence);
+    frames_ = centre;
+  }
+  return shorten_path(evidence, std::move(check));
 }
 
 }  // namespace tightbound::pep::detail

@@ -20,9 +20,9 @@ class ChainSolve {
  private:
   using State = sdp::detail::StagedState;
 
-  /// Iterates until the error is below `aim` times the value, or progress ends. The best state is
-  /// then `best_`.
-  void iterate(double aim);
+  /// Iterates until the error is below `aim` times the value, or progress ends, or the value is
+  /// seen to be below `least_value`. The best state is then `best_`.
+  void iterate(double aim, double least_value = -std::numeric_limits<double>::infinity());
   [[nodiscard]] DualSide dual_side() const;
   /// How far the value moves with the errors of the data.
   [[nodiscard]] double data_error() const;
@@ -30,7 +30,9 @@ class ChainSolve {
   PairCheck record_instance(Evidence& evidence);
   void record_origin(Evidence& evidence) const;
   PairCheck polished_instance(Evidence& evidence, double aim);
-  [[nodiscard]] std::vector<FineMatrix> path_penalty(double worth);
+  [[nodiscard]] bool is_done(const Evidence& evidence) const;
+  void try_slopes(Evidence& evidence);
+  PairCheck shorten_path(Evidence& evidence, PairCheck check);
 
   const Constraints& constraints_;
   const std::vector<LocalRow>& rows_;
@@ -44,7 +46,6 @@ class ChainSolve {
   Bound bound_;
   double attained_ = 0;
   std::shared_ptr<const Frames> frames_;
-  std::vector<double> references_;
 };
 
 }  // namespace tightbound::pep::detail

@@ -47,6 +47,7 @@ class Cutter {
     layout_.problem = {{}, schedule.variables, schedule.objective};
     layout_.homes.resize(statement_.nodes.size());
     layout_.samples.resize(statement_.functions.size());
+    layout_.gradient_units.assign(statement_.functions.size(), 1);
     for (int node = 1; node < std::ssize(statement_.nodes); ++node) {
       const int first = schedule.first_level[node];
       if (first >= 0) events_.push_back({first, Event::start, node});
@@ -58,6 +59,8 @@ class Cutter {
       for (int k = 0; schedule.has_pairs[function] && k < std::ssize(samples); ++k) {
         events_.push_back({timeline.level(samples[k]), Event::sample, k, function});
         layout_.samples[function].emplace_back();
+        if (samples[k].gradient != 0)
+          layout_.gradient_units[function] = timeline.units[samples[k].gradient];
       }
     }
     for (int k = 0; k < std::ssize(schedule.pieces); ++k) {

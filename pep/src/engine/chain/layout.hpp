@@ -28,6 +28,7 @@ struct ChainLayout {
   /// For each function with pairs, where each sample has four columns: its point, its gradient, and
   /// their steps from the sample before.
   std::vector<std::vector<StagePlace>> samples;
+  std::vector<double> gradient_units;  // of those functions; points have the unit 1
 
   /// For each stage and vector of the problem, by how much its coordinates may be off.
   std::vector<std::vector<double>> vector_errors;
