@@ -105,10 +105,12 @@ struct Composite {
   Function h;
   Point star;
 
-  explicit Composite(const FunctionClass& members)
+  explicit Composite(const FunctionClass& members, bool star_minimises_each = false)
       : f(model.function(members, "f")),
         h(model.function(convex(), "h")),
-        star((f + h).minimizer()) {}
+        star((star_minimises_each ? f : f + h).minimizer()) {
+    if (star_minimises_each) static_cast<void>(h.record(star, Point()));
+  }
 
   [[nodiscard]] Point start() const { return start_near(model, star); }
   [[nodiscard]] Scalar gap(const Point& x) const { return f(x) + h(x) - f(star) - h(star); }

@@ -9,16 +9,25 @@ Point forward_backward(const Composite& problem, const Point& x, const Rational&
   return proximal_step(problem.h, gradient_step(problem.f, x, gamma), gamma).point;
 }
 
-template <FunctionClass (*Members)(const Rational&, const Extended&)>
-Method proximal_gradient(Arguments& p) {
-  const auto [mu, L] = p.curvature();
-  const Rational gamma = p.positive("gamma", 1 / L);
-  const Composite problem(Members(mu, L));
+Method proximal_gradient_on(const Composite& problem, const Curvature& f, Arguments& p) {
+  const Rational gamma = p.positive("gamma", 1 / f.L);
   const Point x = repeat(problem.start(), p.n(), [&](const Point& from, int) {
     return forward_backward(problem, from, gamma);
   });
   problem.model.measure(squared_norm(x - problem.star));
-  return tight(problem.model, std::pow(contraction({mu, L}, gamma), p.n()));
+  return tight(problem.model, std::pow(contraction(f, gamma), p.n()));
+}
+
+Method proximal_gradient(Arguments& p) {
+  const Curvature f = p.curvature();
+  return proximal_gradient_on(Composite(smooth_strongly_convex(f.mu, f.L)), f, p);
+}
+
+// Moving a linear term from f to h changes no iterate. The engine pins that freedom for other
+// classes, but a quadratic's conditions speak of its own minimiser, which may be arbitrarily far.
+Method proximal_gradient_quadratic(Arguments& p) {
+  const Curvature f = p.curvature();
+  return proximal_gradient_on(Composite(quadratic(f.mu, f.L), true), f, p);
 }
 
 Model fast_forward_backward(const Curvature& f, const std::vector<Rational>& momenta) {
@@ -66,11 +75,12 @@ constexpr const char* proximal_recursion = "x[t+1] = prox[gamma h](x[t] - gamma 
 constexpr const char* proximal_rate = "max(|1 - gamma mu|, |1 - gamma L|)^(2n); tight";
 
 constexpr Entry composite_entries[] = {
-    {"proximal-gradient", proximal_gradient<smooth_strongly_convex>, "L=1; mu=0.1; gamma=1/L; n=2",
-     composite_problem, proximal_recursion, unit_distance, last_distance, proximal_rate,
+    {"proximal-gradient", proximal_gradient, "L=1; mu=0.1; gamma=1/L; n=2", composite_problem,
+     proximal_recursion, unit_distance, last_distance, proximal_rate,
      "Taylor, Hendrickx and Glineur 2018"},
-    {"proximal-gradient-quadratic", proximal_gradient<quadratic>, "L=1; mu=0.1; gamma=1/L; n=2",
-     "F = f + h, where f is quadratic with its spectrum in [mu, L], and h is convex",
+    {"proximal-gradient-quadratic", proximal_gradient_quadratic, "L=1; mu=0.1; gamma=1/L; n=2",
+     "F = f + h, where f is quadratic with its spectrum in [mu, L], and h is convex. x* minimises "
+     "both, since a linear term can move from f to h",
      proximal_recursion, unit_distance, last_distance, proximal_rate,
      "Taylor, Hendrickx and Glineur 2018", largest_dense_n},
     {"fista", fista, "L=1; mu=0; n=4", composite_problem,

@@ -241,13 +241,10 @@ std::optional<PairCheck> ChainSolve::run(Evidence& evidence) {
   if (!record_bound(evidence)) return std::nullopt;
   PairCheck check = polished_instance(evidence, bound_aim * tolerance_);
   if (!rough_ || is_done(evidence)) return check;
-  // An instance with such slopes that attains this bound would have been found before.
-  if (before - bound_.value > tolerance_ * std::abs(bound_.value)) {
-    const std::shared_ptr<const Frames> centre = frames_;
-    try_slopes(evidence);
-    frames_ = centre;
-  }
-  return shorten_path(evidence, std::move(check));
+  check = shorten_path(evidence, std::move(check));
+  // An instance with such slopes that attains an earlier bound would have been found then.
+  if (before - bound_.value > tolerance_ * std::abs(bound_.value)) try_slopes(evidence);
+  return check;
 }
 
 }  // namespace tightbound::pep::detail

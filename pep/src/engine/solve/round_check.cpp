@@ -37,28 +37,37 @@ bool has_finite_point(const sdp::Result& result) {
 
 }  // namespace
 
-sdp::detail::Report Rounds::solve_sdp(const sdp::Problem& problem, const Aim& aim) {
+sdp::detail::Report Rounds::solve_sdp(const sdp::Problem& problem, const Aim& aim,
+                                      const sdp::Result* start) {
   const bool is_worst_case = aim.kind == Aim::Kind::worst_case;
   const bool is_tie = is_worst_case && !aim.penalty.empty();
   const bool is_partial = !set_.is_complete() && problem.row_count() >= many_rows;
+  was_hasty_ = is_partial && !is_careful_;
   const double share = is_tie                       ? tie_aim
                        : problem.block_count() == 0 ? linear_aim
                        : is_partial                 ? partial_aim
                                                     : 1;
-  return calls_.solve(
-      problem, std::clamp(tolerance_, finest_tolerance, is_worst_case ? 1 : ray_tolerance),
-      {.aim = std::max(share * tolerance_, finest_tolerance),
-       .enough_error = is_partial && !is_careful_ ? rough_error : allowed_tolerances * tolerance_,
-       .has_unit_coordinates = relaxation_.has_own_basis(),
-       .returns_if_unresolved = is_worst_case && may_change_basis()},
-      !is_tie && (!is_partial || is_careful_));
+  return calls_.solve(problem,
+                      std::clamp(tolerance_, finest_tolerance, is_worst_case ? 1 : ray_tolerance),
+                      {.aim = std::max(share * tolerance_, finest_tolerance),
+                       .enough_error = was_hasty_ ? rough_error : allowed_tolerances * tolerance_,
+                       .has_unit_coordinates = relaxation_.has_own_basis(),
+                       .returns_if_unresolved = is_worst_case && may_change_basis(),
+                       .start = start},
+                      !is_tie && !was_hasty_);
 }
 
-Rounds::Round Rounds::solve_round(const Aim& aim) {
+std::pair<sdp::Problem, std::optional<sdp::Result>> Rounds::begin_round(const Aim& aim) {
   std::vector<RowId> rows = set_.rows();
   runtime_.require(estimate_bytes(constraints_, frame_, rows, true, true));
   calls_.begin_round(rows.size() + constraints_.lmis.size());
-  Round round{solve_sdp(relaxation_.compile(std::move(rows), aim), aim)};
+  std::optional<sdp::Result> start = take_start(rows);
+  return {relaxation_.compile(std::move(rows), aim), std::move(start)};
+}
+
+Rounds::Round Rounds::solve_round(const Aim& aim) {
+  const auto [problem, start] = begin_round(aim);
+  Round round{solve_sdp(problem, aim, start ? &*start : nullptr)};
   const sdp::Result& result = round.report.result;
   if (result.status != Status::unbounded) round.dual = relaxation_.dual_side(result);
   if (result.status != Status::infeasible && has_finite_point(result)) {
@@ -95,6 +104,8 @@ void Rounds::check(Round& round, const Aim& aim) {
   if (frame_.has_free() && !runtime_.stop() && std::ranges::any_of(round.missing, lacks_variable)) {
     complete(round, state, allowances, is_ray);
   }
+  if (has_prices && is_dear() && !frame_.has_free())
+    set_.anticipate(state, allowances, round.missing);
   witness.value = state.least_measure + extra;
   witness.max_violation = state.max_violation;
   // Multipliers price a violation only near the optimum.

@@ -14,6 +14,8 @@ constexpr std::size_t few_rows = 500;
 constexpr std::size_t affordable_rows = 4000;
 // A value that falls by less than this share in a round has settled.
 constexpr double settled_change = 1e-3;
+// Where rounds are dear, rough ones follow it further: each costs far less than a tie-break's.
+constexpr double scouted_change = 1e-6;
 // More rows seldom help a solver that has ended short this often.
 constexpr int most_failures = 4;
 // Multipliers whose error is over this share of their value say nothing of it.
@@ -22,10 +24,6 @@ constexpr double largest_bound_error = 1e-3;
 constexpr double basis_gain = 1e-2;
 // The squares of smaller values underflow.
 constexpr double smallest_value = 1e-140;
-
-bool has_fallen(double before, double after) {
-  return after < before - settled_change * std::abs(before);
-}
 
 double total_error(const sdp::detail::Report& report) {
   return report.value_error + report.rounding_error;
@@ -75,6 +73,7 @@ bool Rounds::play_round() {
   }
   if (round.status() == Status::unbounded) return settle_ray(std::move(round));
 
+  const double before = evidence_.bound ? evidence_.bound->value : 0;
   const bool has_settled = record(round);
   if (is_settled() || runtime_.stop()) return false;
   if (round.report.is_unresolved && may_change_basis()) {
@@ -94,23 +93,38 @@ bool Rounds::play_round() {
   // A first bound is taken to have settled, unless its instance violates rows wholesale.
   const bool is_close = !is_first || 8 * round.missing.size() < set_.all().size();
   grow(round);
-  if (has_settled && is_close && !round.report.is_near_zero) break_tie(round);
+  if (has_settled && is_close && !round.report.is_near_zero) {
+    break_tie(round);
+  } else {
+    scout(round, before);
+  }
   return !is_settled();
+}
+
+bool Rounds::has_fallen(double before, double after) const {
+  return after < before - (is_dear() ? scouted_change : settled_change) * std::abs(before);
+}
+
+// Returns whether the solve gave one.
+bool Rounds::record_bound(const Round& round, bool is_solved) {
+  const sdp::detail::Report& report = round.report;
+  const double value = report.result.dual_value;
+  const double error = report.bound_error + report.rounding_error;
+  if (!is_solved && !(error <= largest_bound_error * std::abs(value))) return false;
+  // In a basis of its own, a value is near zero only if that basis has brought it nearer.
+  const bool is_near_zero =
+      is_solved && report.is_near_zero && (!relaxation_.has_own_basis() || error < zero_ceiling_);
+  evidence_.add(Bound{value, error, round.dual, is_near_zero});
+  return true;
 }
 
 // Returns whether the bound has settled, or is the first.
 bool Rounds::record(Round& round) {
   const sdp::detail::Report& report = round.report;
-  const double value = report.result.dual_value;
-  const double error = report.bound_error + report.rounding_error;
-  const bool is_bound =
-      round.status() == Status::optimal || error <= largest_bound_error * std::abs(value);
+  const bool has_fallen_again =
+      evidence_.bound && has_fallen(evidence_.bound->value, report.result.dual_value);
   const bool has_settled =
-      !is_bound || !evidence_.bound || !has_fallen(evidence_.bound->value, value);
-  // In a basis of its own, a value is near zero only if that basis has brought it nearer.
-  const bool is_near_zero =
-      report.is_near_zero && (!relaxation_.has_own_basis() || error < zero_ceiling_);
-  if (is_bound) evidence_.add(Bound{value, error, round.dual, is_near_zero});
+      !record_bound(round, round.status() == Status::optimal) || !has_fallen_again;
   evidence_.cancellation = std::max(evidence_.cancellation, relaxation_.cancellation());
   if (round.status() == Status::inaccurate) evidence_.setback = report.result.reason;
   if (round.witness) {
@@ -137,28 +151,40 @@ void Rounds::try_origin() {
 }
 
 // Takes all rows once the rounds, with the next, have cost a good share of one solve with them all.
-void Rounds::take_all_rows_if_cheap() {
-  constexpr double cost_exponent = 2.5;
+// `effort` is the share of a round's usual iterations that the next will take.
+void Rounds::take_all_rows_if_cheap(double effort) {
   constexpr double share = 0.35;
-  if (!set_.is_complete()) {
-    spent_ += std::pow(static_cast<double>(set_.size()) / static_cast<double>(set_.all().size()),
-                       cost_exponent);
-  }
+  if (!set_.is_complete()) spent_ += effort * share_of_full_cost();
   if (spent_ >= share) set_.add_all();
+}
+
+// The cost of an iteration with the rows in the set, over that with all rows. The solver factors in
+// the rows, or else in the entries of the block and the unknowns, if those are far fewer.
+double Rounds::share_of_full_cost() const {
+  constexpr double cost_exponent = 2.5;
+  constexpr double far_fewer = 0.6;  // which makes the factor over four times as cheap
+  const auto rows = static_cast<double>(set_.all().size());
+  const double entries = frame_.block_size() * (frame_.block_size() + 1.0) / 2 +
+                         static_cast<double>(constraints_.statement.unknowns.size());
+  const bool has_dual_form =
+      !frame_.has_free() && constraints_.lmis.empty() && entries < far_fewer * rows;
+  return std::pow(static_cast<double>(set_.size()) / (has_dual_form ? entries : rows),
+                  cost_exponent);
 }
 
 // A relaxation can be far worse posed than its model: the rows left out may be what bounds a face.
 bool Rounds::recover() {
   if (set_.is_complete()) return false;
   failures_ = 0;
-  if (set_.all().size() > affordable_rows) return !std::exchange(is_careful_, true);
+  if (was_hasty_) return is_careful_ = true;
+  if (set_.all().size() > affordable_rows) return false;
   set_.add_all();
   return true;
 }
 
-void Rounds::grow(Round& round) {
+void Rounds::grow(Round& round, double effort) {
   set_.add_most_urgent(std::move(round.missing));
-  take_all_rows_if_cheap();
+  take_all_rows_if_cheap(effort);
 }
 
 bool Rounds::may_change_basis() const {
@@ -175,6 +201,7 @@ bool Rounds::change_basis(const Round& round) {
                    ? BlockBasis::adapted_to(constraints_, frame_, round.witness->assignment,
                                             round.dual, value)
                    : nullptr;
+  start_.reset();
   if (!basis && 2 * error > unresolved_error_)
     relaxation_.change_basis(earlier_basis_);  // the last change was of no use
   unresolved_error_ = basis ? error : 0;
@@ -211,6 +238,7 @@ void Rounds::break_tie(const Round& centre) {
       if (is_bound_stale) set_.remove(tied.idle);
       grow(tied);
       if (is_bound_stale) return;
+      keep_as_start(tied);
       continue;
     }
     evidence_.add(witness);
@@ -219,6 +247,7 @@ void Rounds::break_tie(const Round& centre) {
     const double shrink = std::sqrt(tolerance_ * std::abs(bound) / std::abs(gap));
     tie_worth_ = std::min(tie_worth_, std::min(shrink, 0.3) * cost / std::abs(bound));
     if (!std::exchange(may_retry, false) || tied.status() != Status::optimal) return;
+    keep_as_start(tied);
   }
 }
 

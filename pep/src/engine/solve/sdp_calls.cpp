@@ -1,5 +1,7 @@
 #include "engine/solve/sdp_calls.hpp"
 
+#include <algorithm>
+
 namespace tightbound::pep::detail {
 
 sdp::detail::Limits limits_of(const Options& options) {
@@ -20,7 +22,8 @@ void SdpCalls::report(const sdp::Iteration& iteration) {
 }
 
 sdp::detail::Report SdpCalls::solve(const sdp::Problem& problem, double tolerance,
-                                    const sdp::detail::Request& request, bool is_decisive) {
+                                    const sdp::detail::Request& request, bool is_decisive,
+                                    double last_error) {
   const double started = runtime_.seconds();
   sdp::Options options = runtime_.solver_options();
   options.tolerance = tolerance;
@@ -29,7 +32,8 @@ sdp::detail::Report SdpCalls::solve(const sdp::Problem& problem, double toleranc
     progress_.iteration = now;
     progress_.iteration.seconds += started;
     if (options_.callback && !options_.callback(progress_)) runtime_.end(Status::interrupted);
-    return runtime_.stop() != Status::interrupted;
+    return runtime_.stop() != Status::interrupted &&
+           !(std::max({now.gap, now.primal_error, now.dual_error}) < last_error);
   };
   sdp::detail::Report report = sdp::detail::solve(problem, options, request);
   iterations_ += report.result.iterations;

@@ -18,8 +18,11 @@ class SdpCalls {
   /// Later calls report a new round.
   void begin_round(std::size_t constraints_used);
   /// Without `is_decisive`, a solve that ends short is not worth a finer arithmetic.
+  /// It is `interrupted` once its gap and its residuals are below `last_error`, whatever its
+  /// verdict.
   [[nodiscard]] sdp::detail::Report solve(const sdp::Problem& problem, double tolerance,
-                                          const sdp::detail::Request& request, bool is_decisive);
+                                          const sdp::detail::Request& request, bool is_decisive,
+                                          double last_error = 0);
   /// Counts an iteration of a solve that the caller drives. Throws Stopped.
   void report(const sdp::Iteration& iteration);
 

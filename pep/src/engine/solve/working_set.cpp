@@ -11,6 +11,17 @@ namespace {
 
 constexpr int hub = -1;
 
+// A point that the method does not reach, but whose value the measure holds, stands for a solution.
+bool is_reference(const Statement& statement, const SampleData& sample) {
+  const int unknown = value_unknown(sample);
+  return statement.nodes[sample.point].leaf >= 0 &&
+         std::ranges::any_of(statement.measures, [&](const Measure& measure) {
+           return std::ranges::any_of(measure.value.unknowns, [&](const Term& term) {
+             return term.index == unknown && term.weight < 0;
+           });
+         });
+}
+
 // Each sample's place in time, or `hub` for the solutions and for the last sample.
 struct Timeline {
   std::vector<int> times;
@@ -20,7 +31,7 @@ struct Timeline {
       : times(samples.size(), hub) {
     std::vector<int> order;
     for (int k = 0; k < std::ssize(samples); ++k) {
-      if (samples[k].gradient != 0 &&
+      if (samples[k].gradient != 0 && !is_reference(statement, samples[k]) &&
           std::ranges::count(statement.solution_points, samples[k].point) == 0) {
         order.push_back(k);
       }
@@ -119,7 +130,33 @@ void WorkingSet::add(const std::vector<RowId>& rows) {
   }
 }
 
+// Where most pairs of a condition in one order are in or violated, the rest would follow.
+void WorkingSet::fill_dense_orders(const std::vector<Candidate>& candidates) {
+  constexpr double least_share_in = 0.3;
+  constexpr double least_share_wanted = 0.85;
+  struct Counts {
+    double all = 0;
+    double in = 0;
+    double violated = 0;
+  };
+  std::vector<Counts> counts(2 * std::size_t(group_count()));
+  const auto counts_of = [&](std::size_t row) -> Counts& {
+    const auto [group, i, j] = place(row);
+    return counts[2 * group + (i < j ? 1 : 0)];
+  };
+  for (std::size_t row = 0; row < all_.size(); ++row) {
+    ++counts_of(row).all;
+    counts_of(row).in += is_in_[row] ? 1 : 0;
+  }
+  for (const Candidate& candidate : candidates) ++counts_of(candidate.row).violated;
+  for (std::size_t row = 0; row < all_.size(); ++row) {
+    const auto [all, in, violated] = counts_of(row);
+    if (in >= least_share_in * all && in + violated >= least_share_wanted * all) insert(row);
+  }
+}
+
 void WorkingSet::add_most_urgent(std::vector<Candidate> candidates) {
+  fill_dense_orders(candidates);
   std::ranges::sort(candidates, std::greater{}, &Candidate::urgency);
   std::set<std::array<int, 4>> seen;
   for (const Candidate& candidate : candidates) {
@@ -269,6 +306,21 @@ double WorkingSet::worth_of_violations(const Survey& survey, const Allowances& a
     dearest = std::max(dearest, violation * price(row, allowances));
   }
   return std::max(sum, 0.0) + dearest;
+}
+
+// The last rounds find a few rows each, which were nearly tight in the round before.
+void WorkingSet::anticipate(const Survey& survey, const Allowances& allowances,
+                            std::vector<Candidate>& missing) const {
+  constexpr std::size_t rows_for_each = 8;  // in the set, for each that may be added
+  const std::size_t wanted = size_ / rows_for_each;
+  if (missing.empty() || missing.size() >= wanted) return;
+  missing.clear();
+  for (std::size_t row = 0; row < all_.size(); ++row) {
+    if (!is_in_[row])
+      missing.push_back({row, -survey.slacks[row] / allowance(row, survey, allowances)});
+  }
+  std::ranges::sort(missing, std::greater{}, &Candidate::urgency);
+  missing.resize(std::min(missing.size(), wanted));
 }
 
 std::vector<WorkingSet::Candidate> WorkingSet::violated(const Survey& survey,

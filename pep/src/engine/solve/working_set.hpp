@@ -49,6 +49,9 @@ class WorkingSet {
   /// Adds the most urgent candidate of each sample, as the pair's first and as its second, at each
   /// scale of distance between the two.
   void add_most_urgent(std::vector<Candidate> candidates);
+  /// Where only a few rows are missing, joins those that come nearest to it.
+  void anticipate(const Survey& survey, const Allowances& allowances,
+                  std::vector<Candidate>& missing) const;
   /// Removes rows that add_most_urgent brought in. No row leaves twice, so that the search ends.
   void remove(const std::vector<std::size_t>& rows);
 
@@ -80,6 +83,7 @@ class WorkingSet {
   [[nodiscard]] double price(std::size_t row, const Allowances& allowances) const;
   [[nodiscard]] double allowance(std::size_t row, const Survey& survey,
                                  const Allowances& allowances) const;
+  void fill_dense_orders(const std::vector<Candidate>& candidates);
   void insert(std::size_t row);
   [[nodiscard]] std::vector<double> value_units() const;
   [[nodiscard]] std::size_t number(const RowId& row) const;
