@@ -1,5 +1,6 @@
 """Published problems that are numerically hard."""
 
+import itertools
 import math
 from fractions import Fraction
 
@@ -102,6 +103,35 @@ def solved(model, expected):
     # The coefficients are rounded, which moves the worst case by less than this.
     assert abs(result.value - expected) <= result.error + 1e-9 * expected
     return result
+
+
+def optista(N):
+    """Its proof needs all pairs of h in one order (Jang, Das Gupta and Ryu, arXiv:2305.15704)."""
+    t = [1.0]
+    for k in range(1, N + 1):
+        t.append((1 + math.sqrt(1 + (8 if k == N else 4) * t[-1] ** 2)) / 2)
+    m = tb.Model()
+    f, h = m.function(tb.smooth_convex(L=1)), m.function(tb.convex())
+    xs = (f + h).minimizer()
+    x = y = z = m.point("x0")
+    m.initial_condition((x - xs) ** 2 <= 1)
+    for now, later in itertools.pairwise(t):
+        gamma = 2 * now * (1 - (2 * now**2 - now) / t[N] ** 2)
+        prox = tb.proximal_step(h, y - gamma * f.gradient(x), gamma)
+        new_z = x + (prox.point - y) / gamma
+        x = new_z + ((now - 1) * (new_z - z) + now * (new_z - x)) / later
+        y, z = prox.point, new_z
+    m.measure(f(y) + prox.value - f(xs) - h(xs))
+    return m, 1 / (2 * t[N] ** 2 - 2)
+
+
+def test_rough_rounds_lead_to_a_dense_proof():
+    result = solved(*optista(28))
+    assert result.constraints_used < 0.7 * result.constraints
+
+
+def test_a_reference_point_is_compared_with_every_sample_from_the_start():
+    assert solved(*chambolle_pock_gap(14)).rounds == 1
 
 
 def test_a_tiny_rate_is_right_and_attained():

@@ -89,6 +89,13 @@ TEST_CASE("A chain gives the closed forms of the catalogue", "[chain]") {
   check_chain_value(method.model, *method.theory);
 }
 
+TEST_CASE("A chain finds a quadratic worst case in a large optimal face", "[chain]") {
+  const std::string name = GENERATE("triple-momentum", "information-theoretic-exact");
+  CAPTURE(name);
+  const Method method = build_method(name, 60);
+  check_chain_value(method.model, *method.theory);
+}
+
 TEST_CASE("A chain resolves tiny and huge values", "[chain]") {
   check_chain_value(build_method("proximal-gradient", 30, {"mu=0.9"}).model, 1e-60);
   check_chain_value(build_method("gradient-descent", 20, {"L=1", "gamma=11"}).model, 0.5e40);
