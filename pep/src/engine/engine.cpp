@@ -19,6 +19,10 @@ namespace {
 /// A chain has a scale for each step, and may resolve what a single block could not. It then gets
 /// this much more than that block cost: a second or so.
 constexpr double second_opinion_cost = 1e7;
+/// A block that needs a second round may need dozens. From so many leaves on, those take longer
+/// than a chain or two, which cost this much for each leaf.
+constexpr std::size_t fewest_racing_leaves = 40;
+constexpr double racing_leaf_cost = 3e4;
 
 void require_measure(const Statement& statement) {
   if (statement.measures.empty()) {
@@ -70,16 +74,18 @@ Constraints constraints_of(const Statement& statement, Options& options) {
   return {statement, asking};
 }
 
-// Adds what a single block shows.
+// Adds what a single block shows, unless `is_answered` settles the evidence after its first round.
 void solve_as_block(Solution& solution, Constraints& constraints, const EngineOptions& options,
-                    SdpCalls& calls, Evidence& evidence) {
+                    SdpCalls& calls, Evidence& evidence, const std::function<bool()>& is_answered) {
   calls.runtime().require(engine_bytes(*solution.statement));
   const auto frame =
       std::make_shared<Frame>(reduce(constraints, options, calls.runtime().max_bytes() / 2));
   solution.frame = frame;
-  solution.reduction = frame->reduction;
   Rounds rounds(constraints, *frame, options, calls);
-  Evidence found = rounds.run();
+  bool has_lost = false;
+  Evidence found = rounds.run([&] { return has_lost = is_answered(); });
+  if (has_lost) return;
+  solution.reduction = frame->reduction;
   // Rows that became substitutions count as used.
   solution.constraints_used = solution.constraints - rounds.rows_left_out();
   if (evidence.bound) found.add(std::move(*evidence.bound));
@@ -104,7 +110,7 @@ void gather_evidence(Solution& solution, const EngineOptions& options, SdpCalls&
                          options.start_rows.empty();
   Chain chain(*constraints, calls, tolerance);
   const auto try_chain = [&](double extra_cost) {
-    if (!may_chain || chain.has_run()) return;
+    if (!may_chain) return;
     const Evidence before = evidence;
     chain.run(evidence, extra_cost);
     // A smaller bound on a value near zero is of no use without an instance as near.
@@ -121,7 +127,13 @@ void gather_evidence(Solution& solution, const EngineOptions& options, SdpCalls&
   try {
     if (options.shape == Shape::chain) return try_chain(std::numeric_limits<double>::infinity());
     try_chain(0);
-    if (is_open()) solve_as_block(solution, *constraints, options, calls, evidence);
+    const auto race = [&] {
+      const std::size_t leaves = solution.statement->leaves.size();
+      if (leaves < fewest_racing_leaves || chain.has_run()) return false;
+      try_chain(racing_leaf_cost * static_cast<double>(leaves));
+      return !is_open() && !calls.runtime().stop();
+    };
+    if (is_open()) solve_as_block(solution, *constraints, options, calls, evidence, race);
     if (is_open()) try_chain(second_opinion_cost);
   } catch (const sdp::TooLarge&) {
     if (!evidence.bound) throw;

@@ -68,17 +68,17 @@ Chain::Chain(const Constraints& constraints, SdpCalls& calls, double tolerance)
     : constraints_(constraints),
       calls_(calls),
       tolerance_(tolerance),
-      is_possible_(may_be_chain(constraints)) {}
+      is_possible_(may_be_chain(constraints)),
+      widenings_(constraints.statement.functions.size()) {}
 
 void Chain::run(Evidence& evidence, double extra_cost) {
-  if (!is_possible_ || has_run()) return;
+  if (!is_possible_) return;
   const Statement& statement = constraints_.statement;
   const Timeline timeline(statement);
-  std::vector<std::size_t> widenings(statement.functions.size());
   const auto rows_in_reach = [&] {
     std::vector<Reach> reach;
-    reach.reserve(widenings.size());
-    for (const std::size_t count : widenings) reach.push_back(chain_reaches.at(count));
+    reach.reserve(widenings_.size());
+    for (const std::size_t count : widenings_) reach.push_back(chain_reaches.at(count));
     return local_rows(constraints_, timeline, reach);
   };
   std::vector<LocalRow> rows = rows_in_reach();
@@ -99,13 +99,17 @@ void Chain::run(Evidence& evidence, double extra_cost) {
     calls_.begin_round(rows.size());
     const int iterations = calls_.iterations();
     const auto check = ChainSolve(constraints_, rows, *layout, calls_, tolerance_).run(evidence);
-    if (calls_.runtime().stop() || judge(evidence, tolerance_, {}).status == Status::optimal)
+    if (calls_.runtime().stop()) return;
+    if (judge(evidence, tolerance_, {}).status == Status::optimal) {
+      is_possible_ = false;
       return;
-    budget -= layout->cost * (calls_.iterations() - iterations) / usual_iterations;
-    for (std::size_t f = 0; f < widenings.size(); ++f) {
-      const bool is_at_fault = !check || check->passes() || check->excess[f] > 1;
-      if (is_at_fault && ++widenings[f] >= chain_reaches.size()) return;
     }
+    budget -= layout->cost * (calls_.iterations() - iterations) / usual_iterations;
+    for (std::size_t f = 0; f < widenings_.size(); ++f) {
+      const bool is_at_fault = !check || check->passes() || check->excess[f] > 1;
+      if (is_at_fault && ++widenings_[f] >= chain_reaches.size()) is_possible_ = false;
+    }
+    if (!is_possible_) return;
   }
 }
 

@@ -33,7 +33,8 @@ class Chain {
   Chain(const Constraints& constraints, SdpCalls& calls, double tolerance);
 
   /// Goes on until the evidence is conclusive, or until its chains have cost as much as a single
-  /// block would, and `extra_cost` more. It runs once at most. Throws Stopped and TooLarge.
+  /// block would, and `extra_cost` more. A later call goes on from there. Throws Stopped and
+  /// TooLarge.
   void run(Evidence& evidence, double extra_cost);
 
   [[nodiscard]] bool has_run() const { return rows_used_ > 0; }
@@ -45,7 +46,8 @@ class Chain {
   const Constraints& constraints_;
   SdpCalls& calls_;
   double tolerance_;
-  bool is_possible_;
+  bool is_possible_;                    // whether a chain is left to try
+  std::vector<std::size_t> widenings_;  // for each function, its place in chain_reaches
   Reduction reduction_;
   std::size_t rows_used_ = 0;
 };

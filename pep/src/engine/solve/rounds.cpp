@@ -52,9 +52,9 @@ Rounds::Rounds(const Constraints& constraints, const Frame& frame, const EngineO
   take_all_rows_if_cheap();
 }
 
-Evidence Rounds::run() {
+Evidence Rounds::run(const std::function<bool()>& is_answered) {
   try {
-    while (play_round() && !runtime_.stop()) {
+    while (play_round(is_answered) && !runtime_.stop()) {
     }
   } catch (const sdp::detail::Stopped&) {  // NOLINT(bugprone-empty-catch): the runtime knows
   } catch (const sdp::TooLarge&) {
@@ -64,8 +64,8 @@ Evidence Rounds::run() {
   return std::move(evidence_);
 }
 
-bool Rounds::play_round() {
-  const bool is_first = calls_.rounds() == 0;
+bool Rounds::play_round(const std::function<bool()>& is_answered) {
+  const bool is_first = std::exchange(is_first_, false);
   Round round = solve_round({});
   if (round.status() == Status::infeasible) {
     evidence_.farkas_ray = std::move(round.dual);
@@ -75,7 +75,7 @@ bool Rounds::play_round() {
 
   const double before = evidence_.bound ? evidence_.bound->value : 0;
   const bool has_settled = record(round);
-  if (is_settled() || runtime_.stop()) return false;
+  if (is_settled() || runtime_.stop() || (is_first && is_answered())) return false;
   if (round.report.is_unresolved && may_change_basis()) {
     if (change_basis(round)) return true;
     // The solver has recoveries of its own, unless the value stays near zero.

@@ -3,6 +3,7 @@
 // The working-set method: solve with some rows, check them all, add the violated ones, repeat. It
 // gathers evidence until the verdict is conclusive, or nothing is left to try.
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -18,7 +19,8 @@ class Rounds {
          SdpCalls& calls);
 
   /// Ends when the job is stopped too. Throws sdp::TooLarge if that happens before any bound.
-  [[nodiscard]] Evidence run();
+  /// If the first round leaves the answer open, it ends if `is_answered` finds one elsewhere.
+  [[nodiscard]] Evidence run(const std::function<bool()>& is_answered);
   [[nodiscard]] std::size_t rows_left_out() const { return set_.all().size() - set_.size(); }
 
  private:
@@ -42,7 +44,7 @@ class Rounds {
   void complete(Round& round, Survey& state, const Allowances& allowances, bool is_ray);
 
   /// False once nothing is left to try.
-  [[nodiscard]] bool play_round();
+  [[nodiscard]] bool play_round(const std::function<bool()>& is_answered);
   [[nodiscard]] bool has_fallen(double before, double after) const;
   bool record_bound(const Round& round, bool is_solved);
   [[nodiscard]] bool record(Round& round);
@@ -83,6 +85,7 @@ class Rounds {
 
   double spent_ = 0;  // on the rounds so far, in units of one solve with all rows
   double tie_worth_;  // of the trace penalty, relative to the value
+  bool is_first_ = true;
   int failures_ = 0;
   bool is_careful_ = false;  // whether even a large relaxation gets all the solver's attempts
   bool was_hasty_ = false;   // whether the latest did not
