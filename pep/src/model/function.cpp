@@ -5,6 +5,7 @@
 
 #include "model/model_data.hpp"
 #include "model/names.hpp"
+#include "model/sample_count.hpp"
 #include "runtime/runtime.hpp"
 
 namespace tightbound::pep {
@@ -94,6 +95,12 @@ std::vector<Sample> Function::samples() const {
   std::vector<Sample> result(self.draft().statement.functions[index_].samples.size());
   for (int k = 0; k < std::ssize(result); ++k) result[k] = self.sample(k);
   return result;
+}
+
+std::size_t detail::sample_count(const Function& f) {
+  const LockedFunction self(f);
+  self.draft().complete_sum(Access::index(f));
+  return self.draft().statement.functions[Access::index(f)].samples.size();
 }
 
 Model Function::model() const { return Access::model(model_); }

@@ -2,6 +2,7 @@
 
 #include "classes/checks.hpp"
 #include "classes/rules.hpp"
+#include "model/sample_count.hpp"
 
 namespace tightbound::pep {
 
@@ -42,7 +43,7 @@ Sample line_search_step(const Function& f, const Point& x0, const std::vector<Po
   model.mark_relaxation();
   Sample found = f.oracle(model.point());
   const std::string search =
-      "search for sample " + std::to_string(f.samples().size() - 1) + " of " + f.name();
+      "search for sample " + std::to_string(detail::sample_count(f) - 1) + " of " + f.name();
   model.require(dot(found.gradient, found.point - x0) == 0, search + ", along the move");
   for (std::size_t k = 0; k < directions.size(); ++k) {
     model.require(dot(found.gradient, directions[k]) == 0,
