@@ -4,6 +4,7 @@
 #include <cmath>
 #include <span>
 
+#include "engine/solve/survey.hpp"
 #include "linalg/dense.hpp"
 
 namespace tightbound::pep::detail {
@@ -17,26 +18,16 @@ constexpr double difference_rounding = 1e-14;
 // Eigenvalues of a slope below this share of the largest are the errors of the difference.
 constexpr double slope_rank_cut = 1e-6;
 
-struct SizedEntry {
-  double value = 0;
-  double magnitude = 0;
-
-  void add(double term) {
-    value += term;
-    magnitude += std::abs(term);
-  }
-};
-
-double change(const SizedEntry& before, const SizedEntry& after) {
+double change(const SizedSum& before, const SizedSum& after) {
   const double difference = after.value - before.value;
   return std::abs(difference) > difference_rounding * before.magnitude ? difference : 0;
 }
 
 // objective - sum_i y_i (row_i - rhs_i).
 struct Lagrangian {
-  SizedEntry constant;
-  std::vector<SizedEntry> variables;
-  std::vector<std::vector<SizedEntry>> blocks;  // not symmetric: the weight of each entry
+  SizedSum constant;
+  std::vector<SizedSum> variables;
+  std::vector<std::vector<SizedSum>> blocks;  // not symmetric: the weight of each entry
 
   Lagrangian(const sdp::Problem& problem, const std::vector<double>& multipliers)
       : variables(problem.variable_count()) {
@@ -63,7 +54,7 @@ struct Lagrangian {
       const sdp::Entry right{product.right, 1};
       const std::span<const sdp::Entry> across = entries(right);
       for (const sdp::Entry& a : entries(left)) {
-        SizedEntry* line = &blocks[product.block][a.index * size];
+        SizedSum* line = &blocks[product.block][a.index * size];
         const double factor = weight * product.weight * a.value;
         for (const sdp::Entry& b : across) line[b.index].add(factor * b.value);
       }
@@ -84,8 +75,8 @@ bool has_same_shape(const sdp::Problem& a, const sdp::Problem& b) {
 
 // The eigenvectors are those in units of the block's own coordinates, whose sizes may differ
 // widely.
-void add_squares(int block, const std::vector<SizedEntry>& before,
-                 const std::vector<SizedEntry>& after, int size, double step, Slope& slope) {
+void add_squares(int block, const std::vector<SizedSum>& before, const std::vector<SizedSum>& after,
+                 int size, double step, Slope& slope) {
   sdp::detail::Matrix<double> matrix(size, size);
   for (std::size_t k = 0; k < before.size(); ++k) {
     matrix.entries()[k] = change(before[k], after[k]) / step;

@@ -31,7 +31,7 @@ class Posed {
   [[nodiscard]] Relaxation relaxation() const { return {constraints, frame, no_objective_}; }
 
  private:
-  const std::vector<double> no_objective_;
+  std::vector<double> no_objective_;
 };
 
 /// A bound on the worst case at some parameters, with what proves it.

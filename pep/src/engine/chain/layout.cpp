@@ -296,7 +296,7 @@ class Cutter {
   std::vector<bool> is_zero_variable_;
   std::vector<Event> events_;
   std::unordered_map<std::uint64_t, Fine> weights_;
-  const Coordinates zero_{};
+  Coordinates zero_{};
 
   ChainLayout layout_;
   std::vector<ChainBlock> blocks_;

@@ -11,16 +11,6 @@
 namespace tightbound::pep::detail {
 namespace {
 
-struct SizedSum {
-  double value = 0;
-  double magnitude = 0;
-
-  void add(double term) {
-    value += term;
-    magnitude += std::abs(term);
-  }
-};
-
 class Surveyor {
  public:
   Surveyor(const Frame& frame, const Assignment& assignment, bool is_ray)

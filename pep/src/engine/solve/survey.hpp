@@ -1,10 +1,22 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "engine/solve/assembler.hpp"
 
 namespace tightbound::pep::detail {
+
+/// A sum, and that of its terms' sizes.
+struct SizedSum {
+  double value = 0;
+  double magnitude = 0;
+
+  void add(double term) {
+    value += term;
+    magnitude += std::abs(term);
+  }
+};
 
 /// Every constraint and measure of a model, evaluated on an assignment in O(1) for each pair.
 struct Survey {

@@ -13,7 +13,7 @@ namespace tightbound::pep::proofs {
 class ChainModel {
  public:
   /// The solution must be optimal, and outlive this.
-  explicit ChainModel(const detail::Solution& solution);
+  explicit ChainModel(const detail::Solution& solved);
 
   [[nodiscard]] const checker::Statement& statement() const { return translation.statement(); }
   /// The sets of rows on which to look for a proof, up to one that has the solve's own.

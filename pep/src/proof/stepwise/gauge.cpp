@@ -5,7 +5,9 @@
 namespace tightbound::pep::proofs {
 
 void add_term(SparseVector& terms, int index, const Number& term) {
-  if ((terms[index] += term) == 0) terms.erase(index);
+  Number& sum = terms[index];
+  sum += term;
+  if (sum == 0) terms.erase(index);
 }
 
 Number Gauge::Invariance::moves(const Combination& terms) const {
