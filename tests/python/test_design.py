@@ -47,6 +47,13 @@ def test_derivatives_are_a_list_and_warn_of_a_kink():
         assert math.isnan(tb.derivatives(lambda p: tb.nolips(2, step=p[0]), [2])[0])
 
 
+def test_a_derivative_where_the_terms_of_the_value_cancel():
+    def contraction(p):
+        return tb.build_method("gradient-descent-contraction", N=1, mu=p[0])
+
+    assert tb.derivatives(contraction, [0.999]) == approx([-0.002], rel=1e-4)
+
+
 def test_bounds_and_refusals_are_kept():
     assert tb.optimize(gradient_steps, [0.5, 0.5], upper=0.75).parameters == [0.75, 0.75]
     design = tb.optimize(gradient_steps, [0.5, 0.5], [0, None], [0.5, None], starts=1)

@@ -28,15 +28,16 @@ constexpr double steepest_bend = 100;
 
 class Differentiator {
  public:
-  Differentiator(const ModelBuilder& build, const Parameters& at, const Options& options)
-      : build_(build), at_(at), options_(options), runtime_(limits_of(options)) {
+  Differentiator(const ModelBuilder& build, const Parameters& at, const Options& options,
+                 sdp::detail::Runtime& runtime)
+      : build_(build), at_(at), options_(options), runtime_(runtime) {
     found_.assign(at.size(), no_derivative);
     found_.left = found_.right = found_;
   }
 
   Derivatives run() {
     try {
-      solve_centre();
+      found_.result = solve_within(runtime_, build_(at_), options_);
       if (found_.result.status != Status::optimal) return std::move(found_);
       // The Lagrangian is evaluated on whole vectors, here and at a probe.
       const Statement& statement = *solution_of(found_.result).statement;
@@ -67,18 +68,6 @@ class Differentiator {
 
   [[nodiscard]] double value() const { return *found_.result.value; }
   [[nodiscard]] double root_tolerance() const { return std::sqrt(options_.tolerance); }
-
-  // A model that cannot be solved so finely is solved to the caller's tolerance.
-  void solve_centre() {
-    const Model model = build_(at_);
-    const double asked = options_.tolerance;
-    if (asked < 1) options_.tolerance = std::min(asked, derivative_tolerance);
-    found_.result = solve_within(runtime_, model, options_);
-    if (found_.result.status == Status::inaccurate && options_.tolerance < asked) {
-      options_.tolerance = asked;
-      found_.result = solve_within(runtime_, model, options_);
-    }
-  }
 
   /// None if the parameters are out of range.
   [[nodiscard]] std::optional<Result> solve_at(const Parameters& parameters) {
@@ -190,7 +179,7 @@ class Differentiator {
   const ModelBuilder& build_;
   const Parameters& at_;
   Options options_;
-  sdp::detail::Runtime runtime_;
+  sdp::detail::Runtime& runtime_;
   Derivatives found_;
   std::vector<Partial> partials_;
 };
@@ -201,7 +190,17 @@ class Differentiator {
 Derivatives derivatives(const ModelBuilder& build, const std::vector<double>& at,
                         const Options& options) {
   detail::check_parameters("at", at);
-  return detail::Differentiator(build, at, options).run();
+  sdp::detail::Runtime runtime(detail::limits_of(options));
+  if (options.tolerance > detail::derivative_tolerance && options.tolerance < 1) {
+    Options finer = options;
+    finer.tolerance = detail::derivative_tolerance;
+    Derivatives found = detail::Differentiator(build, at, finer, runtime).run();
+    const bool lacks_one = found.result.status == Status::optimal &&
+                           std::ranges::any_of(found, [](double x) { return std::isnan(x); });
+    if (found.result.status != Status::inaccurate && !lacks_one) return found;
+  }
+  // The model, or one beside it, cannot be solved so finely.
+  return detail::Differentiator(build, at, options, runtime).run();
 }
 
 }  // namespace tightbound::pep
