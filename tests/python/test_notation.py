@@ -140,3 +140,12 @@ def test_sympy_fractions_are_numbers_and_its_others_are_told_the_way_out(m):
     for slip in lambda: root * m.x, lambda: root >= m.x**2, lambda: tb.smooth_convex(L=root):
         assert_one_sentence(slip, r"float\(sqrt\(2\)\)")
     assert_one_sentence(lambda: m.x * sympy.Symbol("t"), "substitute")
+
+
+def test_a_point_as_a_measure_and_a_truth_value_as_a_constraint():
+    model = tb.Model()
+    x, y = model.point(), model.point()
+    with pytest.raises(TypeError, match="a measure is a scalar"):
+        model.measure(x)
+    with pytest.raises(TypeError, match="is no constraint"):
+        model.require(x != y)

@@ -69,6 +69,15 @@ def _refuse(arguments: Iterable[object]) -> None:
         raise TypeError(advice) from None
 
 
+def _refuse_for(name: str, arguments: list[object]) -> None:
+    if name == "measure" and any(isinstance(argument, Point) for argument in arguments):
+        raise TypeError("a measure is a scalar: for a point x, measure x ** 2") from None
+    if name in ("require", "initial_condition") and any(type(a) is bool for a in arguments):
+        raise TypeError(
+            "True or False is no constraint: compare scalars with <=, >= or ==, or points with =="
+        ) from None
+
+
 def _explained(function: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
@@ -76,7 +85,9 @@ def _explained(function: Callable[..., Any]) -> Callable[..., Any]:
             return function(*arguments, **keywords)
         except TypeError as error:
             if "incompatible function arguments" in str(error):
-                _refuse([*arguments, *keywords.values()])
+                given = [*arguments, *keywords.values()]
+                _refuse(given)
+                _refuse_for(function.__name__, given)
             raise
 
     return call
