@@ -3,6 +3,7 @@
 import gc
 import itertools
 import math
+from collections import defaultdict
 
 import pytest
 from formulas import evaluate
@@ -115,10 +116,10 @@ def test_one_step_confirms_each_inequality(method, step, most_terms):
         assert worst_case(model, 1 + rise) < 1 + 1e-6, k
 
 
-def proximal_gradient(steps):
+def proximal_gradient(steps, h_class):
     """Adding a linear function to f, and taking it from h, changes the values in a potential."""
     model = tb.Model()
-    f, h = model.function(tb.smooth_convex(1)), model.function(tb.convex())
+    f, h = model.function(tb.smooth_convex(1)), model.function(h_class)
     xs, x = (f + h).minimizer(), model.point()
     model.initial_condition((x - xs) ** 2 <= 1)
     for step in steps:
@@ -131,7 +132,7 @@ def proximal_gradient(steps):
 def test_the_scalars_fall_on_every_instance_of_the_model():
     steps = [1, 0.5, 0.75]
     for k in range(len(steps)):
-        model, measure = proximal_gradient(steps)
+        model, measure = proximal_gradient(steps, tb.convex())
         result = tb.solve(model)
         V = tb.potential(result)
         assert len(V) == len(steps) + 1
@@ -154,3 +155,49 @@ def test_a_model_that_is_no_chain_gets_a_reason():
         tb.potential(tb.solve(tb.build_method("gradient-descent-quadratic", N=3)))
     with pytest.raises(ValueError, match="unbounded"):
         tb.potential(tb.solve(tb.nolips(N=2, step=2)))
+
+
+def descent(f_class, steps):
+    model = tb.Model()
+    f = model.function(f_class)
+    xs, x = f.minimizer(), model.point()
+    model.initial_condition((x - xs) ** 2 <= 1)
+    for step in steps:
+        x = x - step * f.gradient(x)
+    model.measure((x - xs) ** 2)
+    return model
+
+
+def test_a_last_iterate_that_is_never_sampled_has_a_potential_too():
+    assert len(tb.potential(tb.solve(descent(tb.smooth_strongly_convex(0.3, 1), [1] * 4)))) == 5
+
+
+def test_weights_that_miss_a_sum_of_one_keep_the_solution_in_the_formulas():
+    model = tb.Model()
+    T = model.function(tb.nonexpansive(), "T")
+    xs, start = T.fixed_point(), model.point("x0")
+    model.initial_condition((start - xs) ** 2 <= 1)
+    x = start
+    for k in range(3):
+        x = start * (1 / (k + 2)) + (1 - 1 / (k + 2)) * T.gradient(x)
+    model.measure((x - T.gradient(x)) ** 2)
+    # A run of the identity that rests far from the origin.
+    for formula in tb.potential(tb.solve(model)).formulas:
+        assert abs(evaluate(formula, defaultdict(lambda: 1000.0))) < 1e-6, formula
+
+
+def test_a_point_with_a_tiny_weight_keeps_its_solution():
+    for formula in tb.potential(tb.solve(tb.iga(N=5, L=1e-8, sigma=1e-8))).formulas:
+        at_rest = defaultdict(float, {f"{x}{k}": 1e4 for x in "xyz" for k in "*012345"})
+        assert abs(evaluate(formula, at_rest)) < 1e-6, formula
+
+
+@pytest.mark.parametrize("N", [3, 90])
+def test_a_projected_method_has_a_potential_and_a_certificate(N):
+    model, _ = proximal_gradient([1] * N, tb.indicator())
+    result = tb.solve(model)
+    V = tb.potential(result)
+    assert len(V) == N + 1
+    assert float(tb.certify(result).bound) == pytest.approx(1 / (4 * N), rel=1e-6)
+    if N < 10:
+        assert worst_case(model, V[2] - V[1] + 1e-3) < 1e-3 + 1e-7

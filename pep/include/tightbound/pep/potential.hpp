@@ -27,9 +27,9 @@ struct Potential : std::vector<Scalar> {
 };
 
 /// A potential that proves the result's bound, with few terms. There is one for the start, and one
-/// for each round of queries; a positive `steps` gives steps + 1, evenly spread. It solves again a
-/// few times, under the limits of the first solve, and until `keep_going` returns false. Throws
-/// std::invalid_argument unless the result's status is `optimal`.
+/// for each round of the most queried function; a positive `steps` gives steps + 1, evenly spread.
+/// It solves again a few times, under the limits of the first solve, and until `keep_going` returns
+/// false. Throws std::invalid_argument unless the result's status is `optimal`.
 [[nodiscard]] Potential potential(const Result& result, int steps = 0,
                                   const std::function<bool()>& keep_going = {});
 

@@ -14,7 +14,7 @@ constexpr int equation_window = 32;
 }  // namespace
 
 Cancellation::Cancellation(const ChainModel& model, const std::vector<Summand>& summands)
-    : model_(model), summands_(summands) {
+    : model_(model), summands_(summands), gauge_(model.gauge) {
   find_squared();
   std::map<int, Combination> scalars;
   std::map<int, std::map<int, Combination>> partners;
@@ -39,6 +39,7 @@ Cancellation::Cancellation(const ChainModel& model, const std::vector<Summand>& 
   for (const int pinned : model.reduction.pinned_unknowns) scalars.erase(pinned);
   for (const auto& [scalar, terms] : scalars) equations_.push_back(merged(terms));
   for (const auto& [vector, coefficients] : partners) add_vector_equation(coefficients);
+  if (has_squares_) add_motions();
   std::erase_if(equations_, [](const Combination& terms) { return terms.empty(); });
   const auto time = [&](const Term& term) { return summands[term.index].time; };
   for (Combination& terms : equations_) std::ranges::stable_sort(terms, {}, time);
@@ -87,6 +88,47 @@ void Cancellation::find_squared() {
         return is_squared_[t.index] || model_.gauge.is_pivot(t.index);
       });
     }
+  }
+}
+
+// Gradients may move while all points stay, as when a vector passes from a gradient to a normal
+// cone. If no product has both factors moving, the form is linear along that motion, and must be
+// constant.
+void Cancellation::add_motions() {
+  const checker::Statement& statement = model_.statement();
+  const int count = static_cast<int>(statement.vectors.size());
+  Elimination motions(count, [&](const Term& term) {
+    return term.index + (statement.vectors[term.index].equals ? count : 0.0);
+  });
+  for (const checker::Function& function : statement.functions) {
+    for (const checker::Sample& sample : function.samples) motions.add({{sample.point, 1}});
+  }
+  for (int v = 0; v < count; ++v) {
+    if (is_cancelled_[v] || gauge_.is_pivot(v)) motions.add({{v, 1}});
+    if (const auto& terms = statement.vectors[v].equals) motions.add(*terms + Combination{{v, -1}});
+  }
+  for (const Summand& summand : summands_) {
+    for (const auto& [weight, left, right] : summand.slack->products) {
+      if (!motions.reduced(right).empty()) motions.add(left);
+    }
+  }
+  std::map<int, std::map<int, Combination>> partners;
+  for (int k = 0; k < std::ssize(summands_); ++k) {
+    for (const auto& [weight, left, right] : summands_[k].slack->products) {
+      for (const auto& [own, other] : {std::pair(&left, &right), std::pair(&right, &left)}) {
+        for (const Term& a : motions.reduced(*own)) {
+          for (const Term& b : *other) {
+            partners[a.index][b.index].push_back({k, weight * a.weight * b.weight});
+          }
+        }
+      }
+    }
+  }
+  const std::vector<Combination> solutions = motions.solutions();
+  for (const auto& [pivot, coefficients] : partners) {
+    add_vector_equation(coefficients);
+    if (!statement.vectors[pivot].equals) gauge_.add(statement, pivot, solutions[pivot]);
+    has_motions_ = true;
   }
 }
 

@@ -1,7 +1,8 @@
 #pragma once
 
 // The linear equations that the weights of a proof must meet exactly, along a chain. Every scalar
-// must cancel, and so must every product with a free vector that no slack squares.
+// must cancel, and so must every product with a free vector, or a motion of gradients, that no
+// slack squares.
 
 #include <optional>
 #include <vector>
@@ -29,6 +30,10 @@ class Cancellation {
   /// Whether it is a free vector whose products all cancel.
   [[nodiscard]] bool is_cancelled(int vector) const { return is_cancelled_[vector]; }
 
+  /// The model's own, and those motions: a proof's form does not change along them.
+  [[nodiscard]] const Gauge& gauge() const { return gauge_; }
+  [[nodiscard]] bool has_motions() const { return has_motions_; }
+
   /// Leaves out the summands to which the signs in the equations alone give no weight.
   void drop_weightless(std::vector<bool>& uses) const;
   /// Changes the heaviest weights so that every equation holds, and returns whether it could. A
@@ -37,6 +42,7 @@ class Cancellation {
 
  private:
   void find_squared();
+  void add_motions();
   [[nodiscard]] int latest_of(const Combination& factor) const;
   void add_vector_equation(const std::map<int, Combination>& coefficients);
 
@@ -46,6 +52,8 @@ class Cancellation {
   std::vector<bool> is_squared_;
   std::vector<bool> is_cancelled_;
   bool has_squares_ = false;
+  Gauge gauge_;
+  bool has_motions_ = false;
   std::vector<Combination> equations_;  // of weights, in order of time
 };
 

@@ -23,6 +23,7 @@ constexpr int most_sign_repairs = 4;
 Bonus bonus_for(const ChainModel& model, const Cancellation& cancellation,
                 const std::vector<Summand>& summands, const std::vector<bool>& uses) {
   if (!cancellation.has_squares()) return Bonus::none;
+  if (cancellation.has_motions()) return Bonus::squared_factors_and_steps;
   bool is_all_squared = true;
   for (std::size_t k = 0; k < summands.size(); ++k) {
     for_each_vector(*summands[k].slack, [&](int v) {
@@ -73,7 +74,7 @@ std::vector<int> sweep_order(const ChainModel& model, const Cancellation& cancel
   std::vector<int> order(vectors.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, std::greater(), [&](int v) {
-    return std::tuple(!model.gauge.is_pivot(v), !cancellation.is_cancelled(v),
+    return std::tuple(!cancellation.gauge().is_pivot(v), !cancellation.is_cancelled(v),
                       earlier_times[v].size() <= most_local_times, model.times[v],
                       vectors[v].equals.has_value(), v);
   });
@@ -137,6 +138,7 @@ std::optional<ChainProof> rounded_proof(ChainModel& model,
   if (std::ssize(weights) == count + 1) weights.back() = 1;
   if (!make_exact(cancellation, summands, count, weights)) return std::nullopt;
 
+  proof.gauge = cancellation.gauge();
   proof.order = sweep_order(model, cancellation, summands, weights);
   proof.lengths = std::move(solved->lengths);
   proof.precision = sweep_precision(proof.lengths);
@@ -192,7 +194,7 @@ std::optional<ChainProof> prove_on_rows(ChainModel& model,
 checker::Document as_document(const ChainModel& model, const ChainProof& proof) {
   checker::Document document = as_document(model.translation, proof.sum, proof.bound,
                                            proof.is_exact, model.reduction.pinned_unknowns);
-  for (Combination vector : model.gauge.directions()) {
+  for (Combination vector : proof.gauge.directions()) {
     clear_denominators(vector);
     document.proof.null_vectors.push_back(std::move(vector));
   }

@@ -18,6 +18,7 @@ struct ChainProof {
   std::vector<int> times;           // at which they are stated
   Number bound;
   bool is_exact = false;  // the bound has no margin
+  Gauge gauge;            // of the form that is left
   /// In which to remove the vectors: from the last to the first, but for those that many share.
   std::vector<int> order;
   int precision = 0;            // as in checker::Sweep

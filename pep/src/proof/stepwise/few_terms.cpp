@@ -126,12 +126,14 @@ Combination FewTerms::seen_scalars(const SparseVector& scalars) const {
 
 // With the pivots back in, unless the terms move together to the digits that are shown.
 Combination FewTerms::tidy(const Combination& terms) const {
-  double largest = 0;
-  for (const Term& term : terms) largest = std::max(largest, std::abs(term.weight.get_d()));
+  std::map<int, double> sizes;  // of what adds up to each pivot's weight
+  for (const Term& term : terms) {
+    for (const Term& part : gauge_.lifted({term}))
+      sizes[part.index] += std::abs(part.weight.get_d());
+  }
   Combination result = gauge_.lifted(terms);
   std::erase_if(result, [&](const Term& term) {
-    return !is_exact_ && gauge_.is_pivot(term.index) &&
-           std::abs(term.weight.get_d()) < std::min(largest, 1.0) * unseen_share;
+    return !is_exact_ && std::abs(term.weight.get_d()) < unseen_share * sizes[term.index];
   });
   return result;
 }

@@ -31,6 +31,9 @@ class FewTerms {
   /// Of a formula: the letters that it has.
   [[nodiscard]] static std::ptrdiff_t length(const std::string& formula);
   [[nodiscard]] std::string measure() { return wording_.measure(); }
+  [[nodiscard]] std::string symbol(int vector) const {
+    return wording_.symbols(wording_.glossary().vector(vector));
+  }
   /// The definitions of the divergences that are in these formulas.
   [[nodiscard]] std::vector<std::string> notation(const std::vector<std::string>& formulas) const;
 

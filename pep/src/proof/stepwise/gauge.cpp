@@ -10,9 +10,41 @@ void add_term(SparseVector& terms, int index, const Number& term) {
   if (sum == 0) terms.erase(index);
 }
 
+namespace {
+
+// Far above the rounding of a caller's weights, and below any difference that is meant.
+constexpr double rounded_motion_error = 1e-9;
+
+// Of the statement's vectors, as the pin's leaf moves by 1.
+Combination motion_of(const Translation& translation, const detail::Pin& pin) {
+  const detail::Statement& model = translation.model();
+  std::vector<Number> nodes(model.nodes.size());
+  for (const detail::Term& term : pin.direction) {
+    nodes[model.leaves[term.index].node] = to_number(term.weight);
+  }
+  const Number unit = nodes[model.leaves[pin.leaf].node];
+  Combination motion;
+  for (int k = 0; k < std::ssize(nodes); ++k) {
+    for (const detail::Term& term : model.nodes[k].terms) {
+      nodes[k] += to_number(term.weight) * nodes[term.index];
+    }
+    if (!pin.exact) nodes[k] = simplest_near(nodes[k].get_d(), rounded_motion_error);
+    if (const int v = translation.vector_of_node(k); v >= 0 && nodes[k] != 0) {
+      motion.push_back({v, nodes[k] / unit});
+    }
+  }
+  return motion;
+}
+
+}  // namespace
+
 Number Gauge::Invariance::moves(const Combination& terms) const {
   Number sum;
-  for (const Term& term : terms) sum += term.weight * motion[term.index];
+  for (const Term& term : terms) {
+    if (const auto found = motion.find(term.index); found != motion.end()) {
+      sum += term.weight * found->second;
+    }
+  }
   return sum;
 }
 
@@ -20,21 +52,25 @@ Gauge::Gauge(const Translation& translation, const std::vector<detail::Pin>& pin
     : is_pivot_(translation.statement().vectors.size()) {
   for (const detail::Pin& pin : pins) {
     if (!pin.exact) continue;
-    Invariance added{.motion = std::vector<Number>(is_pivot_.size())};
-    for (const detail::Term& term : pin.direction) {
-      added.direction.push_back({translation.vector_of_leaf(term.index), to_number(term.weight)});
-    }
-    const int pivot = translation.vector_of_leaf(pin.leaf);
-    std::ranges::stable_partition(added.direction, [&](const Term& t) { return t.index == pivot; });
-    for (const Term& term : added.direction) {
-      added.motion[term.index] = term.weight / added.direction.front().weight;
-    }
-    for (int v = 0; const checker::Vector& vector : translation.statement().vectors) {
-      if (vector.equals) added.motion[v] = added.moves(*vector.equals);
-      ++v;
-    }
-    is_pivot_[pivot] = true;
-    invariances_.push_back(std::move(added));
+    add(translation.statement(), translation.vector_of_leaf(pin.leaf), motion_of(translation, pin));
+  }
+}
+
+void Gauge::add(const checker::Statement& statement, int pivot, const Combination& motion) {
+  Invariance& added = invariances_.emplace_back(Invariance{.direction = {{pivot, 1}}});
+  for (const Term& term : motion) {
+    added.motion[term.index] = term.weight;
+    if (term.index != pivot && !statement.vectors[term.index].equals)
+      added.direction.push_back(term);
+  }
+  is_pivot_[pivot] = true;
+}
+
+void Gauge::add_rounded_translations(const Translation& translation,
+                                     const std::vector<detail::Pin>& pins) {
+  for (const detail::Pin& pin : pins) {
+    if (pin.exact || !translation.model().leaves[pin.leaf].is_position) continue;
+    add(translation.statement(), translation.vector_of_leaf(pin.leaf), motion_of(translation, pin));
   }
 }
 
@@ -55,7 +91,9 @@ SparseVector Gauge::without_pivots(const Combination& terms) const {
 
 Combination Gauge::lifted(Combination terms) const {
   for (auto next = invariances_.rbegin(); next != invariances_.rend(); ++next) {
-    terms.push_back({next->direction.front().index, -next->moves(terms)});
+    if (const Number moved = next->moves(terms); moved != 0) {
+      terms.push_back({next->direction.front().index, -moved});
+    }
   }
   return merged(terms);
 }

@@ -16,8 +16,16 @@ void add_term(SparseVector& terms, int index, const Number& term);
 
 class Gauge {
  public:
+  Gauge() = default;
   /// Those of the pins that are exact.
   Gauge(const Translation& translation, const std::vector<detail::Pin>& pins);
+
+  /// Adds one that moves each vector so, its pivot by 1 and no earlier pivot.
+  void add(const checker::Statement& statement, int pivot, const Combination& motion);
+  /// Adds the translations that hold up to the rounding of a caller's doubles. The translated model
+  /// has their pivots at zero.
+  void add_rounded_translations(const Translation& translation,
+                                const std::vector<detail::Pin>& pins);
 
   /// On free vectors, each with its pivot first. None has the pivot of an earlier one.
   [[nodiscard]] std::vector<Combination> directions() const;
@@ -32,7 +40,7 @@ class Gauge {
  private:
   struct Invariance {
     Combination direction;
-    std::vector<Number> motion;  // of each vector, as the pivot moves by 1
+    SparseVector motion;  // of each vector, as the pivot moves by 1
 
     [[nodiscard]] Number moves(const Combination& terms) const;
   };

@@ -46,28 +46,55 @@ std::optional<StagedState> iterate_to(StagedMethod& method, double error, double
   return best;
 }
 
-// The projection on the span of a stage's factors, where the block is the identity.
-FineMatrix projection(const sdp::detail::Stage& stage, const FineMatrix& vectors, Bonus bonus) {
+// The projection on the span of a stage's factors and steps, where the block is the identity.
+FineMatrix projection(const sdp::detail::Stage& stage, const FineMatrix& vectors,
+                      const std::vector<Fine>& steps, Bonus bonus) {
   std::set<int> factors;
   for (const sdp::detail::StagedRow& row : stage.rows) {
     for (const auto& [left, right, weight] : row.products) {
       if (bonus == Bonus::all_factors || left == right) factors.insert({left, right});
     }
   }
-  FineMatrix columns(vectors.rows(), static_cast<int>(factors.size()));
-  for (int j = 0; const int factor : factors) {
-    std::copy_n(vectors.column(factor), vectors.rows(), columns.column(j++));
-  }
+  const int order = vectors.rows();
+  FineMatrix columns(order, static_cast<int>(factors.size() + steps.size() / order));
+  auto next = std::ranges::copy(steps, columns.entries().begin()).out;
+  for (const int factor : factors) next = std::copy_n(vectors.column(factor), order, next);
   const FineMatrix axes = detail::SpanFinder(span_tolerance).span(std::move(columns));
   FineMatrix result(vectors.rows(), vectors.rows());
   if (axes.columns() > 0) gram_matrix(axes, Op::plain, result);
   return result;
 }
 
+// Of each stage, in the state's coordinates.
+std::vector<FineMatrix> moved_nodes(const detail::ChainLayout& layout, const StagedState& state) {
+  std::vector<FineMatrix> nodes = layout.nodes;
+  for (std::size_t k = 0; k < nodes.size(); ++k) {
+    sdp::detail::Dense<Fine>::multiply(1, state.bases[k], Op::plain, layout.nodes[k], Op::plain, 0,
+                                       nodes[k]);
+  }
+  return nodes;
+}
+
+// For each stage, the steps of its samples' points, one after another.
+std::vector<std::vector<Fine>> point_steps(const detail::ChainLayout& layout,
+                                           const StagedState& state) {
+  const std::vector<FineMatrix> nodes = moved_nodes(layout, state);
+  std::vector<std::vector<Fine>> steps(nodes.size());
+  for (const std::vector<detail::StagePlace>& samples : layout.samples) {
+    for (const auto [stage, column] : samples) {
+      std::copy_n(nodes[stage].column(column + 2), nodes[stage].rows(),
+                  std::back_inserter(steps[stage]));
+    }
+  }
+  return steps;
+}
+
 // Near the central path each dual block is about mu times the identity, and all of them together
 // are worth the gap. So the bonus is worth about `share` of the gap.
-void add_bonus(const sdp::detail::StagedProblem& problem, Bonus bonus, double share,
-               StagedState& state) {
+void add_bonus(const detail::ChainLayout& layout, Bonus bonus, double share, StagedState& state) {
+  const sdp::detail::StagedProblem& problem = layout.problem;
+  std::vector<std::vector<Fine>> steps(problem.stages.size());
+  if (bonus == Bonus::squared_factors_and_steps) steps = point_steps(layout, state);
   double trace = 0;
   int order = 0;
   for (const FineMatrix& z : state.point.z) {
@@ -75,17 +102,13 @@ void add_bonus(const sdp::detail::StagedProblem& problem, Bonus bonus, double sh
   }
   for (std::size_t k = 0; k < problem.stages.size(); ++k) {
     poll(rounding_phase);
-    state.penalties.push_back(projection(problem.stages[k], state.vectors[k], bonus));
+    state.penalties.push_back(projection(problem.stages[k], state.vectors[k], steps[k], bonus));
     scale(-share * trace / order / state.point.tau, state.penalties.back().entries());
   }
 }
 
 std::vector<double> node_lengths(const detail::ChainLayout& layout, const StagedState& state) {
-  std::vector<FineMatrix> nodes = layout.nodes;
-  for (std::size_t k = 0; k < nodes.size(); ++k) {
-    sdp::detail::Dense<Fine>::multiply(1, state.bases[k], Op::plain, layout.nodes[k], Op::plain, 0,
-                                       nodes[k]);
-  }
+  const std::vector<FineMatrix> nodes = moved_nodes(layout, state);
   std::vector<double> lengths;
   lengths.reserve(layout.homes.size());
   for (const auto [stage, column] : layout.homes) {
@@ -118,7 +141,7 @@ std::optional<Multipliers> solve_with_margin(const ChainModel& model,
   if (!inner || inner->measures.error() > unit) return std::nullopt;
   const double gap = inner->measures.gap;
   const double share = bonus == Bonus::none ? 1 : excess.aim * unit / gap;
-  if (bonus != Bonus::none) add_bonus(layout->problem, bonus, share, *inner);
+  if (bonus != Bonus::none) add_bonus(*layout, bonus, share, *inner);
   method.restart(*inner);
   const auto last = iterate_to(method, residual_share * excess.aim * unit, highest);
   if (!last || last->measures.dual_value > highest) return std::nullopt;

@@ -14,7 +14,7 @@ namespace tightbound::pep::proofs {
 using Fine = sdp::detail::DoubleDouble;
 
 /// Which vectors get the bonus. One on a vector that may be arbitrarily long would leave no proof.
-enum class Bonus : std::uint8_t { none, squared_factors, all_factors };
+enum class Bonus : std::uint8_t { none, squared_factors, squared_factors_and_steps, all_factors };
 
 /// As shares of the value.
 struct Excess {

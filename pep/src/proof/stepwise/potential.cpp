@@ -22,14 +22,42 @@ namespace {
 constexpr std::array<detail::Reach, 5> potential_reaches{
     {{1}, {2}, {3}, {1, false, true}, {2, true, true}}};
 
-/// The times of the samples and the measures, thinned or repeated if there must be so many steps.
-std::vector<int> cut_times(const ChainModel& model, int steps) {
-  std::set<int> all{0};
+/// Whether a measure speaks of a point that a gradient of that time leads to, as x - g - x* does.
+bool has_later_point(const ChainModel& model, int time) {
+  std::set<int> gradients;
   for (const checker::Function& function : model.statement().functions) {
-    for (const checker::Sample& sample : function.samples) all.insert(model.times[sample.point]);
+    for (const checker::Sample& sample : function.samples) gradients.insert(sample.gradient);
   }
-  for (const Expression& measure : model.statement().measures) all.insert(model.time_of(measure));
-  std::vector<int> times(all.begin(), all.end());
+  const auto is_gradient = [&](const Term& term) { return gradients.contains(term.index); };
+  const auto leads_on = [&](const Term& t) {
+    return is_gradient(t) && model.times[t.index] == time;
+  };
+  return std::ranges::any_of(model.statement().measures, [&](const Expression& measure) {
+    return std::ranges::any_of(measure.products, [&](const checker::Product& product) {
+      return product.left.size() > 2 && std::ranges::any_of(product.left, leads_on) &&
+             !std::ranges::all_of(product.left, is_gradient);
+    });
+  });
+}
+
+/// The start, the times of the function with the most, and the end. They are thinned or repeated if
+/// there must be so many steps.
+std::vector<int> cut_times(const ChainModel& model, int steps) {
+  std::set<int> clock{0};
+  int end = 0;
+  for (const checker::Function& function : model.statement().functions) {
+    std::set<int> own{0};
+    for (const checker::Sample& sample : function.samples) own.insert(model.times[sample.point]);
+    end = std::max(end, *own.rbegin());
+    if (std::pair(own.size(), *own.rbegin()) > std::pair(clock.size(), *clock.rbegin()))
+      clock = own;
+  }
+  std::vector<int> times(clock.begin(), clock.end());
+  times.back() = times.size() > 1 ? end : 0;
+  int last = has_later_point(model, end) ? end + 1 : end;
+  for (const Expression& measure : model.statement().measures)
+    last = std::max(last, model.time_of(measure));
+  if (last > times.back()) times.push_back(last);
   if (steps == 0) return times;
   std::vector<int> cuts;
   for (std::size_t k = 0; std::cmp_less_equal(k, steps); ++k) {
@@ -47,7 +75,18 @@ Gauge gauge_of_each_row(const ChainModel& model, const ChainProof& proof) {
   for (const Expression& measure : model.statement().measures) {
     gauge.keep_if_unchanged(model.translation, measure);
   }
+  gauge.add_rounded_translations(model.translation, model.reduction.pins);
   return gauge;
+}
+
+/// What the model has only up to rounding, and the proof takes for exact.
+std::vector<std::string> assumptions(const ChainModel& model, const FewTerms& few_terms) {
+  std::vector<std::string> lines;
+  for (const detail::Pin& pin : model.reduction.pins) {
+    if (pin.exact || model.translation.model().leaves[pin.leaf].is_position) continue;
+    lines.push_back(few_terms.symbol(model.translation.vector_of_leaf(pin.leaf)) + " = 0");
+  }
+  return lines;
 }
 
 /// Turns quantities into scalars of the model that was solved, or of a copy if that is gone.
@@ -130,7 +169,10 @@ class CostToGo {
   void go_back_to(int cut) {
     for (; removed_ < order_.size() && removals_[order_[removed_]] > cut; ++removed_) {
       add_rows_after(removals_[order_[removed_]] - 1);
-      eliminator_->remove(order_[removed_], quantity_.form);
+      const auto square = eliminator_->remove(order_[removed_], quantity_.form);
+      if (square && !is_sound(*square)) {
+        throw std::invalid_argument("its proof cancels terms between steps that are far apart");
+      }
     }
     add_rows_after(cut);
   }
@@ -164,6 +206,18 @@ class CostToGo {
   }
   [[nodiscard]] int time(int k) const {
     return proof_.sum.inequalities[k].is_initial_condition ? -1 : proof_.times[k];
+  }
+  /// A square on a mere rounding must be as small itself; the others are maximised away.
+  [[nodiscard]] bool is_sound(const checker::Square& square) const {
+    constexpr double rounding_share = 1e-40;
+    constexpr double largest_share = 1e20;
+    double length = 0;
+    for (const Term& term : square.vector) {
+      length += std::abs(term.weight.get_d()) *
+                proof_.lengths[model_.translation.node_of_vector(term.index)];
+    }
+    const double share = square.weight.get_d() * length * length / std::abs(proof_.bound.get_d());
+    return share < rounding_share && share > -largest_share;
   }
   /// The bound less the slack of the initial conditions, which serves as V_0 too.
   [[nodiscard]] Quantity start() const {
@@ -218,9 +272,11 @@ Potential find_potential(const detail::Solution& solution, int steps, Runtime& r
     potential.formulas[k] = std::move(formula);
   }
   potential.bound = to_rational(proof->bound).to_double();
+  std::vector<std::string> notation = few_terms.notation(potential.formulas);
+  std::ranges::move(assumptions(model, few_terms), std::back_inserter(notation));
   const PotentialOutline outline{potential.formulas, few_terms.measure(),
-                                 number_text(proof->bound, proof->is_exact),
-                                 few_terms.notation(potential.formulas), proof->is_exact};
+                                 number_text(proof->bound, proof->is_exact), notation,
+                                 proof->is_exact};
   potential.text = as_text(outline);
   potential.latex = as_latex(outline);
   return potential;

@@ -99,18 +99,18 @@ std::vector<checker::Square> remaining_squares(const ChainModel& model, const Ch
   for (std::size_t k = 0; k < proof.sum.weights.size(); ++k) {
     poll(rounding_phase);
     for (const Number& weight : proof.sum.weights[k]) {
-      add_products(form, model.gauge, -weight,
+      add_products(form, proof.gauge, -weight,
                    proof.sum.inequalities[k].constraint.entries.front());
     }
   }
   for (std::size_t r = 0; r < proof.sum.measure_weights.size(); ++r) {
-    add_products(form, model.gauge, -proof.sum.measure_weights[r], model.statement().measures[r]);
+    add_products(form, proof.gauge, -proof.sum.measure_weights[r], model.statement().measures[r]);
   }
-  Eliminator eliminator(model.statement(), model.gauge, proof.order, proof.precision);
+  Eliminator eliminator(model.statement(), proof.gauge, proof.order, proof.precision);
   std::vector<checker::Square> squares;
   for (const int v : proof.order) {
     if (const auto square = eliminator.remove(v, form); square && square->weight > 0) {
-      squares.push_back({square->weight, model.gauge.lifted(square->vector)});
+      squares.push_back({square->weight, proof.gauge.lifted(square->vector)});
     }
   }
   std::ranges::reverse(squares);
