@@ -2,6 +2,7 @@
 
 import gc
 import itertools
+import json
 import math
 from collections import defaultdict
 
@@ -201,3 +202,10 @@ def test_a_projected_method_has_a_potential_and_a_certificate(N):
     assert float(tb.certify(result).bound) == pytest.approx(1 / (4 * N), rel=1e-6)
     if N < 10:
         assert worst_case(model, V[2] - V[1] + 1e-3) < 1e-3 + 1e-7
+
+
+def test_a_projected_method_with_running_averages_is_certified_along_its_chain():
+    result = tb.solve(tb.iga(N=100, constrained=True))
+    certificate = tb.certify(result)
+    assert json.loads(certificate.json)["format"] == 2
+    assert float(certificate.bound) == pytest.approx(result.value, rel=1e-6)

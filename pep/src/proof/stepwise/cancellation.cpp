@@ -1,6 +1,7 @@
 #include "proof/stepwise/cancellation.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "proof/echelon.hpp"
 
@@ -137,21 +138,38 @@ void Cancellation::add_motions() {
 void Cancellation::add_vector_equation(const std::map<int, Combination>& coefficients) {
   std::map<std::pair<int, int>, Combination, std::greater<>> terms;
   for (const auto& [v, weights] : coefficients) terms[{latest_[v], v}] = weights;
+  std::set<std::pair<int, int>> substituted_into;
   while (!terms.empty() && terms.begin()->first.first >= 0) {
     poll(reading_phase);
     const auto last = terms.extract(terms.begin());
     const auto [latest, v] = last.key();
+    substituted_into.erase(last.key());
     Combination weights = merged(last.mapped());
     const auto& definition = model_.statement().vectors[v].equals;
     if (!definition || terms.empty() || terms.begin()->first.first != latest) {
+      for (const auto& key : substituted_into) shorten(terms[key], weights);
       equations_.push_back(std::move(weights));
     } else if (!weights.empty()) {
       for (const Term& term : *definition) {
         Combination& sum = terms[{latest_[term.index], term.index}];
         sum = std::move(sum) + term.weight * weights;
+        substituted_into.insert({latest_[term.index], term.index});
       }
     }
   }
+}
+
+// The coefficient of a running average gathers the weights of all later steps. So does the equation
+// of the step that it takes in, and their difference is short.
+void Cancellation::shorten(Combination& sum, const Combination& equation) const {
+  if (equation.empty()) return;
+  const Term& last = *std::ranges::max_element(
+      equation, {}, [&](const Term& term) { return summands_[term.index].time; });
+  sum = merged(sum);
+  const auto shared = std::ranges::find(sum, last.index, &Term::index);
+  if (shared == sum.end()) return;
+  Combination difference = merged(sum + (-shared->weight / last.weight) * equation);
+  if (difference.size() < sum.size()) sum = std::move(difference);
 }
 
 void Cancellation::drop_weightless(std::vector<bool>& uses) const {

@@ -45,6 +45,7 @@ class Cancellation {
   void add_motions();
   [[nodiscard]] int latest_of(const Combination& factor) const;
   void add_vector_equation(const std::map<int, Combination>& coefficients);
+  void shorten(Combination& sum, const Combination& equation) const;
 
   const ChainModel& model_;
   const std::vector<Summand>& summands_;
