@@ -185,6 +185,8 @@ class Judge {
 Finding judge(const Run& run, const Effort& effort) {
   try {
     return Judge(run, effort).decide();
+  } catch (const sdp::TooLarge& refusal) {
+    return {Grade::inconclusive, refusal.what()};
   } catch (const std::exception& error) {
     return {Grade::wrong, fmt::format("it throws: {}", error.what())};
   }
