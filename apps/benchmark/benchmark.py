@@ -9,6 +9,7 @@ stops    how long after a time limit or Ctrl-C four large jobs end
 """
 
 import argparse
+import math
 import shlex
 import shutil
 import subprocess
@@ -98,6 +99,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--max-memory", type=float, default=12, help="gigabytes for each run (default 12)")
     add("--programs", type=Path, default=ROOT / "build/bin", help="default build/bin")
     add("--baseline", type=Path, metavar="BIN", help="also time the programs of another build")
+    add("--baseline-up-to", type=int, default=math.inf, metavar="N", help="its largest N")
     add("--moments", type=numbers, default=[1, 4, 15], help="when `stops` stops (default 1,4,15 s)")
     add("--output", type=Path, default=ROOT / "build/benchmark", help="default build/benchmark")
     add("--no-install", action="store_true", help="keep the installed tightbound Python package")
@@ -136,7 +138,8 @@ def main() -> None:
         return
     jobs = SUITES[arguments.suite](arguments.sizes, arguments.peer_sizes)
     if arguments.baseline:
-        jobs += [replace(job, peer="baseline") for job in jobs if job.peer == "tightbound"]
+        ours = [j for j in jobs if j.peer == "tightbound" and j.n <= arguments.baseline_up_to]
+        jobs += [replace(job, peer="baseline") for job in ours]
     jobs = [
         job
         for job in jobs
