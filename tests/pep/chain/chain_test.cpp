@@ -96,6 +96,10 @@ TEST_CASE("A chain finds a quadratic worst case in a large optimal face", "[chai
   check_chain_value(method.model, *method.theory);
 }
 
+TEST_CASE("A chain finds a worst case in which a thousand steps vanish", "[chain][slow]") {
+  check_chain_value(nolips({.N = 1000}).model, 1e-3);
+}
+
 TEST_CASE("A chain resolves tiny and huge values", "[chain]") {
   check_chain_value(build_method("proximal-gradient", 30, {"mu=0.9"}).model, 1e-60);
   check_chain_value(build_method("gradient-descent", 20, {"L=1", "gamma=11"}).model, 0.5e40);

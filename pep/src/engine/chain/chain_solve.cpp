@@ -18,10 +18,15 @@ constexpr double bound_aim = 1 / residual_leverage;
 constexpr double least_bound_accuracy = 1e-3;
 /// A tie-break starts from an iterate with this relative error.
 constexpr double rough_accuracy = 1e-2;
-constexpr int most_tie_breaks = 3;
+constexpr int most_tie_breaks = 5;
 /// A penalty costs the value at most about the square of its worth, and on a polyhedral face
 /// nothing. So the first is worth this many square roots of the tolerance.
 constexpr double first_worth = 10;
+/// A step that has vanished would get a weight beside which no other counts.
+constexpr double largest_weight_gain = 1e4;
+/// Once a pass has raised the weights that far, more costs the solve its accuracy. They then rise
+/// only by the violations' excess, times this.
+constexpr double spare_gain = 250;
 /// Of the multipliers, in a penalty on slopes.
 constexpr double slope_share = 1e-2;
 /// Iterates whose bound is this many errors too low will not come up.
@@ -220,15 +225,27 @@ void ChainSolve::try_slopes(Evidence& evidence) {
 
 PairCheck ChainSolve::shorten_path(Evidence& evidence, PairCheck check) {
   PathPenalty penalty;
+  double most_gain = largest_weight_gain;
+  double gain = most_gain;
   double worth = std::min(first_worth * std::sqrt(tolerance_), rough_accuracy);
   for (int pass = 0; pass < most_tie_breaks && !is_done(evidence); ++pass) {
     const double before = check.largest_excess();
-    method_.restart(rough_.value(), penalty(layout_, *frames_, worth * std::abs(bound_.value)));
+    method_.restart(rough_.value(),
+                    penalty(layout_, *frames_, worth * std::abs(bound_.value), gain));
     iterate(worth * tolerance_);
     check = polished_instance(evidence, worth * tolerance_);
     if (check.largest_excess() > std::max(mild_excess, before / least_tie_gain)) break;
-    const double loss = std::abs(1 - attained_ / bound_.value);
-    if (loss > tolerance_) worth *= std::max(std::sqrt(tolerance_ / loss), 1 / mild_excess);
+    const double error = relative_error(best_.measures);
+    const bool is_too_heavy = check.passes() && error > tolerance_;
+    const double loss = std::max(std::abs(1 - attained_ / bound_.value), is_too_heavy ? error : 0);
+    const double cut = std::clamp(std::sqrt(tolerance_ / loss), 1 / mild_excess, 1.0);
+    worth *= cut;
+    if (is_too_heavy) {
+      gain = 1;
+      most_gain = 1 / std::sqrt(cut);  // halfway back
+    } else if (pass > 0) {
+      gain = std::min(most_gain, spare_gain * std::max(check.largest_excess(), 1.0));
+    }
   }
   return check;
 }

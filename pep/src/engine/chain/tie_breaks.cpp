@@ -7,8 +7,6 @@ namespace {
 
 /// With more functions, the first two take each slope and the others follow the second.
 constexpr std::size_t most_independent_slopes = 2;
-/// A step that has vanished would get a weight beside which no other counts.
-constexpr double largest_reference_fall = 1e-4;
 
 /// Gathers combinations of a sample's two steps, by stage.
 class StepVectors {
@@ -99,7 +97,8 @@ Penalty SlopePenalties::operator()(int choice, double share) const {
   return vectors.penalty();
 }
 
-Penalty PathPenalty::operator()(const ChainLayout& layout, const Frames& latest, double worth) {
+Penalty PathPenalty::operator()(const ChainLayout& layout, const Frames& latest, double worth,
+                                double gain) {
   std::size_t steps = 0;
   for (const std::vector<StagePlace>& samples : layout.samples) steps += 2 * samples.size();
   references_.resize(steps);
@@ -110,8 +109,7 @@ Penalty PathPenalty::operator()(const ChainLayout& layout, const Frames& latest,
       const Square& nodes = latest.frames()[sample.stage].nodes;
       for (int part = 0; part < 2; ++part, ++reference) {
         const double* const step = nodes.column(sample.index + 2 + part);
-        *reference =
-            largest_reference_fall * *reference + sdp::detail::dot(nodes.rows(), step, step);
+        *reference = *reference / gain + sdp::detail::dot(nodes.rows(), step, step);
         if (!(*reference > 0)) continue;
         const double weight = std::sqrt(worth / static_cast<double>(steps)) / std::sqrt(*reference);
         vectors.add(sample, part == 0 ? weight : 0, part == 0 ? 0 : weight);

@@ -37,10 +37,11 @@ class SlopePenalties {
 };
 
 /// The length of the path that the samples take: each step of a point or a gradient, squared, over
-/// its reference. That is its square in the latest instance, unless that fell too far at once.
+/// its reference. That is its square in the latest instance, but a weight grows at most by `gain`.
 class PathPenalty {
  public:
-  [[nodiscard]] Penalty operator()(const ChainLayout& layout, const Frames& latest, double worth);
+  [[nodiscard]] Penalty operator()(const ChainLayout& layout, const Frames& latest, double worth,
+                                   double gain);
 
  private:
   std::vector<double> references_;
