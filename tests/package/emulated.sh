@@ -41,6 +41,16 @@ for N in $sizes: result = tb.solve(tb.nolips(N)); print(N, result.status, result
 }
 run_on env
 [ "$(uname -m)" = x86_64 ] || exit 0
+
+# A chain and its proof use our own kernels alone. The worst case is 1/602.
+qemu-x86_64 -cpu core2duo bin/pep-run gradient-descent -N 150 --set L=1 --certificate chain.json |
+  grep 'optimal  *0\.001661129'
+qemu-x86_64 -cpu core2duo bin/pep-verify chain.json | tail -n 1
+
+if [ -n "${OPENBLAS_CORETYPE:-}" ]; then
+  echo "OPENBLAS_CORETYPE forces $OPENBLAS_CORETYPE kernels on any CPU, so the emulated runs that call OpenBLAS are left out."
+  exit 0
+fi
 [ "${1:-}" = --whole ] || sizes=${sizes%,50,100}
 run_on qemu-x86_64 -cpu Nehalem
 
