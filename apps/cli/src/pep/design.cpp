@@ -129,7 +129,9 @@ std::string detail_line(const std::string& label, const std::string& text) {
 DesignedMethod design_method(const DesignRequest& request, const PepFamily& family,
                              const pep::Method& start, const pep::Options& options,
                              const ProgressLine& progress) {
-  DesignedMethod designed{.start = searched_parameters(request.keys, start)};
+  // Not in braces: if an initialiser throws there, GCC 12 destroys the method's model twice.
+  DesignedMethod designed;
+  designed.start = searched_parameters(request.keys, start);
   std::vector<double> numbers;
   std::vector<double> lower;
   std::vector<double> upper;
