@@ -79,7 +79,7 @@ TEST_CASE("a sweep in any order accepts a random form just if it is nonnegative"
   CHECK(accepted > 100);
 }
 
-TEST_CASE("a chain's certificate is close, and linear in size") {
+TEST_CASE("a chain's certificate is close, and linear in size", "[slow]") {
   const std::string name = GENERATE("fast-gradient", "halpern", "nolips-value");
   CAPTURE(name);
   const std::string shorter = certified(pep::build_method(name, 120).model).json;
@@ -94,7 +94,7 @@ TEST_CASE("a long run of IGA is certified", "[slow]") {
   CHECK(certificate.json.size() < 500'000);
 }
 
-TEST_CASE("a long chain's proof is exact where its weights are simple") {
+TEST_CASE("a long chain's proof is exact where its weights are simple", "[slow]") {
   const pep::Result result = pep::solve(pep::build_method("gradient-descent", 330, {"L=1"}).model);
   const pep::Proof proof = pep::prove(result);
   CHECK(proof.bound == Approx(1.0 / 1322));
