@@ -5,8 +5,8 @@
 #include <optional>
 #include <vector>
 
-#include "engine/chain/blocks.hpp"
 #include "engine/chain/schedule.hpp"
+#include "engine/chain/spans.hpp"
 #include "engine/engine.hpp"
 
 namespace tightbound::pep::detail {

@@ -1,4 +1,4 @@
-#include "engine/chain/blocks.hpp"
+#include "engine/chain/spans.hpp"
 
 #include "linalg/dense.hpp"
 #include "runtime/runtime.hpp"
