@@ -25,10 +25,6 @@ void check_hard_command(const TsvRow& expected) {
     CHECK(std::abs(number_at(row, "value") - truth) <=
           number_at(row, "error") + table_error * truth);
   }
-  if (kind == "extreme") {
-    CHECK((row.at("status") == "optimal" || row.at("reason").is_string()));
-    return;
-  }
   CHECK(result.exit_code == 0);
   CHECK(row.at("status") == "optimal");
   if (result.exit_code != 0 || row.at("value").is_null()) return;
